@@ -1,0 +1,86 @@
+// Package fault holds the errors and limits that the public packages share, so
+// that errors.Is gives the same answer whichever package's name is used.
+package fault
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+)
+
+// The kinds of failure.
+var (
+	ErrSingular = errors.New("matrix is singular")
+	ErrShape    = errors.New("shapes do not fit")
+	ErrLimit    = errors.New("limit exceeded")
+	ErrField    = errors.New("fields differ")
+)
+
+const (
+	// MaxDim is the most rows or columns that a matrix may have.
+	MaxDim = 1 << 24
+	// MaxDense is the most entries that a matrix may have when all of them
+	// are stored: 2^28, or 2^25 on 32-bit systems.
+	MaxDense = 1 << (25 + 3*(bits.UintSize/64))
+)
+
+// CheckDims reports whether a sparse matrix may have the given shape.
+func CheckDims(rows, cols int) error {
+	switch {
+	case rows < 0 || cols < 0:
+		return fmt.Errorf("%w: %dx%d has a negative dimension", ErrShape, rows, cols)
+	case rows > MaxDim || cols > MaxDim:
+		return fmt.Errorf("%w: %dx%d has more than %d rows or columns", ErrLimit, rows, cols, MaxDim)
+	}
+	return nil
+}
+
+// CheckDense reports whether a dense matrix may have the given shape.
+func CheckDense(rows, cols int) error {
+	if err := CheckDims(rows, cols); err != nil {
+		return err
+	}
+	if int64(rows)*int64(cols) > MaxDense {
+		return fmt.Errorf("%w: a dense %dx%d matrix has more than %d entries", ErrLimit, rows, cols, MaxDense)
+	}
+	return nil
+}
+
+// CheckCount reports whether count entries fill a dense matrix of the given shape.
+func CheckCount(rows, cols, count int) error {
+	if err := CheckDense(rows, cols); err != nil {
+		return err
+	}
+	if count != rows*cols {
+		return fmt.Errorf("%w: a %dx%d matrix has %d entries, not %d", ErrShape, rows, cols, rows*cols, count)
+	}
+	return nil
+}
+
+// Shaped is any matrix.
+type Shaped interface{ Dims() (rows, cols int) }
+
+// CheckProduct reports whether a times b is defined.
+func CheckProduct(a, b Shaped) error {
+	m, k := a.Dims()
+	l, n := b.Dims()
+	if k != l {
+		return fmt.Errorf("%w: cannot multiply %dx%d by %dx%d", ErrShape, m, k, l, n)
+	}
+	return nil
+}
+
+// CheckSquare reports whether a is square.
+func CheckSquare(a Shaped) error {
+	if m, n := a.Dims(); m != n {
+		return fmt.Errorf("%w: %dx%d is not square", ErrShape, m, n)
+	}
+	return nil
+}
+
+// CheckIndex panics if (i, j) is outside a, as a slice would.
+func CheckIndex(a Shaped, i, j int) {
+	if m, n := a.Dims(); i < 0 || i >= m || j < 0 || j >= n {
+		panic(fmt.Sprintf("zmat: index (%d, %d) out of range for a %dx%d matrix", i, j, m, n))
+	}
+}

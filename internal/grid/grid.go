@@ -1,0 +1,134 @@
+// Package grid provides rectangular views of slices.
+package grid
+
+// A Grid is a view of a matrix stored by rows: entry (i, j) is
+// Data[i*Stride+j]. Copies of a Grid share their entries.
+type Grid[E any] struct {
+	Rows, Cols, Stride int
+	Data               []E
+}
+
+// Words is a grid of residues or digits.
+type Words = Grid[uint64]
+
+// New returns a grid of zero values.
+func New[E any](rows, cols int) Grid[E] { return Of(rows, cols, make([]E, rows*cols)) }
+
+// Of views the first rows·cols elements of data as a grid.
+func Of[E any](rows, cols int, data []E) Grid[E] {
+	return Grid[E]{rows, cols, cols, data[:rows*cols]}
+}
+
+// At returns entry (i, j).
+func (g Grid[E]) At(i, j int) E { return g.Data[i*g.Stride+j] }
+
+// Set changes entry (i, j).
+func (g Grid[E]) Set(i, j int, x E) { g.Data[i*g.Stride+j] = x }
+
+// Row returns row i, not a copy.
+func (g Grid[E]) Row(i int) []E { return g.Data[i*g.Stride:][:g.Cols] }
+
+// View returns rows [i0, i1) and columns [j0, j1), not a copy.
+func (g Grid[E]) View(i0, i1, j0, j1 int) Grid[E] {
+	if i0 == i1 || j0 == j1 {
+		return Grid[E]{Rows: i1 - i0, Cols: j1 - j0}
+	}
+	return Grid[E]{i1 - i0, j1 - j0, g.Stride, g.Data[i0*g.Stride+j0 : (i1-1)*g.Stride+j1]}
+}
+
+// RowRange returns rows [i0, i1), not a copy.
+func (g Grid[E]) RowRange(i0, i1 int) Grid[E] { return g.View(i0, i1, 0, g.Cols) }
+
+// ColRange returns columns [j0, j1), not a copy.
+func (g Grid[E]) ColRange(j0, j1 int) Grid[E] { return g.View(0, g.Rows, j0, j1) }
+
+// CopyFrom overwrites g with src, which has the same shape.
+func (g Grid[E]) CopyFrom(src Grid[E]) {
+	for i := range g.Rows {
+		copy(g.Row(i), src.Row(i))
+	}
+}
+
+// Clear sets every entry to the zero value.
+func (g Grid[E]) Clear() {
+	for i := range g.Rows {
+		clear(g.Row(i))
+	}
+}
+
+// Clone returns a copy of g.
+func (g Grid[E]) Clone() Grid[E] {
+	c := New[E](g.Rows, g.Cols)
+	c.CopyFrom(g)
+	return c
+}
+
+// Transpose returns a transposed copy of g.
+func (g Grid[E]) Transpose() Grid[E] {
+	const band = 16 // rows read together, so that whole cache lines are written
+	t := New[E](g.Cols, g.Rows)
+	for i0 := 0; i0 < g.Rows; i0 += band {
+		for j := range g.Cols {
+			out := t.Row(j)[i0:min(i0+band, g.Rows)]
+			for i := range out {
+				out[i] = g.At(i0+i, j)
+			}
+		}
+	}
+	return t
+}
+
+// Pick returns a copy of the listed rows and columns, in the order given.
+func (g Grid[E]) Pick(rows, cols []int) Grid[E] {
+	p := New[E](len(rows), len(cols))
+	for s, i := range rows {
+		from, to := g.Row(i), p.Row(s)
+		for t, j := range cols {
+			to[t] = from[j]
+		}
+	}
+	return p
+}
+
+// PickRows returns a copy of the listed rows.
+func (g Grid[E]) PickRows(rows []int) Grid[E] {
+	p := New[E](len(rows), g.Cols)
+	for s, i := range rows {
+		copy(p.Row(s), g.Row(i))
+	}
+	return p
+}
+
+// PickCols returns a copy of the listed columns.
+func (g Grid[E]) PickCols(cols []int) Grid[E] { return g.Pick(Indices(g.Rows), cols) }
+
+// SwapRows exchanges two rows.
+func (g Grid[E]) SwapRows(i, k int) {
+	if i == k {
+		return
+	}
+	a, b := g.Row(i), g.Row(k)
+	for j := range a {
+		a[j], b[j] = b[j], a[j]
+	}
+}
+
+// SwapCols exchanges two columns.
+func (g Grid[E]) SwapCols(j, k int) {
+	if j == k {
+		return
+	}
+	for i := range g.Rows {
+		row := g.Row(i)
+		row[j], row[k] = row[k], row[j]
+	}
+}
+
+// Indices returns 0, 1, ..., n-1.
+func Indices(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}

@@ -1,0 +1,79 @@
+package kernel
+
+import "github.com/zmat-go/zmat/internal/grid"
+
+// avx2 has only a 32-bit multiplier. It splits each entry into 26-bit halves
+// and multiplies three planes, the low halves, the high halves and their sums,
+// which Karatsuba's identity combines. It reduces in floating point, where a
+// fused multiply-add gives the exact low part of a product.
+var avx2 = loops{
+	name: "avx2", rate: 8,
+	load: load2, strip: strip2,
+	fold: fold2, scale: scale2, dot: dotGeneric,
+}
+
+const (
+	lanes2 = 4          // words in a register
+	group2 = 2 * lanes2 // entries in a register of one plane
+)
+
+// laneMasks[group2-n:] selects the first n entries of a group.
+var laneMasks = [2 * group2]int64{-1, -1, -1, -1, -1, -1, -1, -1}
+
+// load2 stores b as panels of group2 columns, each as three planes.
+func load2(m *Multiplier, b grid.Words) {
+	plane := m.depth * lanes2
+	m.reserve(3 * plane * (m.cols/group2 + 1))
+	for j := 0; j < m.cols; j += group2 {
+		mask := &laneMasks[group2-min(group2, m.cols-j)]
+		splitPanelAVX2(&m.packed[j/group2*3*plane], plane, &b.Data[j], b.Stride, m.depth, mask)
+	}
+}
+
+func strip2(m *Multiplier, a grid.Words) {
+	const row, plane = MaxDepth / 2, StripRows * MaxDepth / 2
+	groups, rest := m.depth/group2, m.depth%group2
+	for i := range a.Rows {
+		src := a.Row(i)
+		if groups > 0 {
+			splitRowAVX2(&m.left[i*row], plane, &src[0], group2, groups, &laneMasks[0])
+		}
+		if rest > 0 {
+			splitRowAVX2(&m.left[i*row+groups*lanes2], plane, &src[groups*group2], group2, 1, &laneMasks[group2-rest])
+		}
+	}
+	// A short strip leaves stale rows in the tile; nobody reads their sums.
+	for j := 0; j < m.cols; j += group2 {
+		tileAVX2(&m.sums[j], &m.left[0], &m.packed[j/group2*3*m.depth*lanes2], m.depth)
+	}
+}
+
+// centred returns w as a number in [-P/2, P/2], and that number over P.
+func (m *Modulus) centred(w uint64) (value, ratio float64) {
+	c := int64(w)
+	if w > m.P/2 {
+		c -= int64(m.P)
+	}
+	return float64(c), float64(c) / float64(int64(m.P))
+}
+
+func fold2(m *Modulus, dst, lo, hi []uint64, by *[3]factor, keep uint64) {
+	n := len(dst) &^ (lanes2 - 1)
+	if n > 0 {
+		var weights [6]float64
+		for i, f := range by {
+			weights[2*i], weights[2*i+1] = m.centred(f.w)
+		}
+		foldAVX2(&dst[0], &lo[0], &hi[0], n, float64(int64(m.P)), &weights[0], keep)
+	}
+	foldGeneric(m, dst[n:], lo[n:], hi[n:], by, keep)
+}
+
+func scale2(m *Modulus, dst, src []uint64, w, keep uint64) {
+	n := len(dst) &^ (lanes2 - 1)
+	if n > 0 {
+		value, ratio := m.centred(w)
+		scaleAVX2(&dst[0], &src[0], n, float64(int64(m.P)), value, ratio, keep)
+	}
+	scaleGeneric(m, dst[n:], src[n:], w, keep)
+}

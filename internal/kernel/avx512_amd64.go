@@ -1,0 +1,53 @@
+package kernel
+
+import (
+	"unsafe"
+
+	"github.com/zmat-go/zmat/internal/grid"
+)
+
+// avx512 multiplies with IFMA and Winograd's pairing:
+//
+//	Σ a[k]·b[k] = Σ (a[2k] + b[2k+1])·(a[2k+1] + b[2k]) - Σ a[2k]·a[2k+1] - Σ b[2k]·b[2k+1].
+//
+// The last two sums, the pair terms, belong to a row of A and a column of B
+// alone. So the multiplications are halved, and the additions run on units
+// that IFMA leaves idle. A is read in place.
+var avx512 = loops{
+	name: "avx512", rate: 24,
+	load: load512, strip: strip512,
+	fold: func(m *Modulus, dst, lo, hi []uint64, by *[3]factor, keep uint64) {
+		foldAVX512(unsafe.SliceData(dst), unsafe.SliceData(lo), unsafe.SliceData(hi), len(dst), m.P, &by[0].w, keep)
+	},
+	scale: func(m *Modulus, dst, src []uint64, w, keep uint64) {
+		scaleAVX512(&dst[0], &src[0], len(dst), m.P, w, m.factor(w).quotient, keep)
+	},
+	dot: func(m *Modulus, a, b []uint64) uint64 {
+		return m.reduceSum(dotAVX512(&a[0], &b[0], len(a)))
+	},
+}
+
+var tiles512 = [StripRows]func(sums, a *uint64, stride int, panel *uint64, depth int, pairs *uint64){
+	tile1AVX512, tile2AVX512, tile3AVX512, tile4AVX512, tile5AVX512, tile6AVX512,
+}
+
+// load512 stores b as panels of PanelCols columns. A panel starts with two rows
+// that hold the low and high halves of the negated pair terms.
+func load512(m *Multiplier, b grid.Words) {
+	height := m.depth + 2
+	m.reserve(height * (m.cols + PanelCols))
+	for j := 0; j < m.cols; j += PanelCols {
+		packAVX512(&m.packed[j*height], &b.Data[j], b.Stride, m.depth, min(PanelCols, m.cols-j))
+	}
+}
+
+func strip512(m *Multiplier, a grid.Words) {
+	for i := range a.Rows {
+		lo, hi := pairsAVX512(&a.Data[i*a.Stride], m.depth&^1)
+		m.left[2*i], m.left[2*i+1] = -lo, -hi
+	}
+	tile := tiles512[a.Rows-1]
+	for j := 0; j < m.cols; j += PanelCols {
+		tile(&m.sums[j], &a.Data[0], a.Stride, &m.packed[j*(m.depth+2)], m.depth, &m.left[0])
+	}
+}

@@ -1,0 +1,95 @@
+package kernel
+
+import "github.com/zmat-go/zmat/internal/word"
+
+// A Modulus does arithmetic on rows of residues. Any modulus works; those below
+// 2^Bits use the vector loops.
+type Modulus struct {
+	word.Modulus
+	// The weights 1, 2^52 and 2^104 of the three parts of an exact sum, and
+	// their negatives.
+	plus, minus [3]factor
+}
+
+// A factor is a residue w prepared for Shoup's multiplication: for x < 2^52,
+// x·w - ⌊x·quotient / 2^52⌋·P lies in [0, 2P).
+type factor struct {
+	w        uint64
+	quotient uint64 // ⌊w·2^52 / P⌋
+}
+
+// NewModulus prepares the modulus p ≥ 2.
+func NewModulus(p uint64) *Modulus {
+	m := &Modulus{Modulus: word.New(p)}
+	w := uint64(1)
+	for i := range m.plus {
+		m.plus[i], m.minus[i] = m.factor(w), m.factor(m.Neg(w))
+		w = m.Mul(w, 1<<LowBits)
+	}
+	return m
+}
+
+func (m *Modulus) factor(w uint64) factor {
+	q, _ := m.DivMod(w>>(64-LowBits), w<<LowBits)
+	return factor{w, q}
+}
+
+// Narrow reports whether residues are small enough for a Multiplier.
+func (m *Modulus) Narrow() bool { return m.P < 1<<Bits }
+
+func (m *Modulus) loops() *loops {
+	if m.Narrow() {
+		return active
+	}
+	return &generic
+}
+
+// An Update says how a result enters its destination.
+type Update int
+
+// The updates.
+const (
+	Assign   Update = iota // dst = result
+	Add                    // dst += result
+	Subtract               // dst -= result
+)
+
+const keepAll = ^uint64(0)
+
+// Fold reduces a row of exact sums from a Multiplier into dst.
+func (m *Modulus) Fold(dst, lo, hi []uint64, how Update) {
+	by, keep := &m.plus, keepAll
+	switch how {
+	case Assign:
+		keep = 0
+	case Subtract:
+		by = &m.minus
+	}
+	m.loops().fold(m, dst, lo[:len(dst)], hi[:len(dst)], by, keep)
+}
+
+// Scale sets dst to w·src. They may be the same slice.
+func (m *Modulus) Scale(dst, src []uint64, w uint64) { m.scale(dst, src, w, 0) }
+
+// AddScaled adds w·src to dst.
+func (m *Modulus) AddScaled(dst, src []uint64, w uint64) { m.scale(dst, src, w, keepAll) }
+
+// maxRun is the longest row given to one call of a loop. Sums of this many
+// 52-bit halves fit a word.
+const maxRun = 2048
+
+func (m *Modulus) scale(dst, src []uint64, w, keep uint64) {
+	for i := 0; i < len(dst); i += maxRun {
+		end := min(i+maxRun, len(dst))
+		m.loops().scale(m, dst[i:end], src[i:end], w, keep)
+	}
+}
+
+// Dot returns the sum of a[i]·b[i].
+func (m *Modulus) Dot(a, b []uint64) (sum uint64) {
+	for i := 0; i < len(a); i += maxRun {
+		end := min(i+maxRun, len(a))
+		sum = m.Add(sum, m.loops().dot(m, a[i:end], b[i:end]))
+	}
+	return sum
+}

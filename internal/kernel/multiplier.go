@@ -1,0 +1,96 @@
+package kernel
+
+import (
+	"sync"
+	"unsafe"
+
+	"github.com/zmat-go/zmat/internal/grid"
+)
+
+// The shapes that a Multiplier takes. The generator repeats the first three.
+const (
+	// StripRows and PanelCols are the shape of the tile held in registers.
+	StripRows = 6
+	PanelCols = 16
+	// MaxCols keeps the sums of one strip in the L1 cache.
+	MaxCols = 256
+	// MaxDepth is the most terms in a sum. The accumulators would hold 1024;
+	// this many keep a strip of the left operand in the L1 cache.
+	MaxDepth = 512
+	// blockWords keeps the right operand in the L2 cache.
+	blockWords = 64 << 10
+)
+
+// BlockCols returns the most columns that the right operand should have at the
+// given depth. It is a multiple of PanelCols.
+func BlockCols(depth int) int {
+	return min(MaxCols, blockWords/max(depth, 1)&^(PanelCols-1))
+}
+
+// A Multiplier holds a right operand, packed for the kernel in use, and
+// multiplies strips of rows by it exactly. All entries are below 2^Bits.
+type Multiplier struct {
+	depth, cols int
+	packed      []uint64 // the right operand
+	left        []uint64 // what the kernel derives from a strip
+	sums        []uint64 // for each row of the strip, MaxCols low parts and then the high parts
+}
+
+var multipliers = sync.Pool{New: func() any {
+	return &Multiplier{left: aligned(leftWords), sums: aligned(2 * StripRows * MaxCols)}
+}}
+
+// leftWords holds the largest form of a strip, AVX2's three planes of half words.
+const leftWords = 3 * StripRows * MaxDepth / 2
+
+// aligned returns n words that start on a cache line.
+func aligned(n int) []uint64 {
+	buf := make([]uint64, n+7)
+	skip := int(-uintptr(unsafe.Pointer(&buf[0])) & 63 / 8)
+	return buf[skip : skip+n : skip+n]
+}
+
+// NewMultiplier returns a Multiplier for one goroutine.
+func NewMultiplier() *Multiplier { return multipliers.Get().(*Multiplier) }
+
+// Release gives m up for reuse.
+func (m *Multiplier) Release() { multipliers.Put(m) }
+
+// Load makes b the right operand. It has 1 to MaxDepth rows and 1 to MaxCols
+// columns, and is not referred to afterwards.
+func (m *Multiplier) Load(b grid.Words) {
+	if b.Rows < 1 || b.Rows > MaxDepth || b.Cols < 1 || b.Cols > MaxCols {
+		panic("kernel: block out of range")
+	}
+	_ = b.Row(b.Rows - 1)
+	m.depth, m.cols = b.Rows, b.Cols
+	active.load(m, b)
+}
+
+// reserve makes room for a packed operand of n words.
+func (m *Multiplier) reserve(n int) {
+	if len(m.packed) < n {
+		m.packed = aligned(max(n, 2*len(m.packed)))
+	}
+}
+
+// Mul multiplies a by the right operand and calls row with each row of the
+// product in turn. Its entries are lo[j] + hi[j]·2^LowBits, and the slices are
+// valid until row returns.
+func (m *Multiplier) Mul(a grid.Words, row func(i int, lo, hi []uint64)) {
+	if a.Cols != m.depth {
+		panic("kernel: depths differ")
+	}
+	for i0 := 0; i0 < a.Rows; i0 += StripRows {
+		strip := a.RowRange(i0, min(i0+StripRows, a.Rows))
+		active.strip(m, strip)
+		for i := range strip.Rows {
+			lo, hi := m.sumsOf(i)
+			row(i0+i, lo, hi)
+		}
+	}
+}
+
+func (m *Multiplier) sumsOf(i int) (lo, hi []uint64) {
+	return m.sums[2*i*MaxCols:][:m.cols], m.sums[(2*i+1)*MaxCols:][:m.cols]
+}

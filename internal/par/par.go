@@ -1,0 +1,71 @@
+// Package par runs loops in errgroup workers.
+package par
+
+import (
+	"context"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Workers turns a requested number of workers into the number to use: less
+// than 1 means one for each CPU.
+func Workers(requested int) int {
+	if requested < 1 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return min(requested, maxWorkers)
+}
+
+// maxWorkers keeps a mistyped request from sizing per-worker tables.
+const maxWorkers = 4096
+
+// For calls body(worker, i) for each i in [0, n), from at most workers
+// goroutines numbered from 0, of which the caller's is one. After an error or
+// a cancellation it starts no further call, and it returns only when all
+// calls have ended.
+func For(ctx context.Context, workers, n int, body func(worker, i int) error) error {
+	if workers <= 1 || n <= 1 {
+		for i := range n {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := body(0, i); err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	}
+	var next atomic.Int64
+	work := func(worker int) error {
+		for i := next.Add(1) - 1; i < int64(n); i = next.Add(1) - 1 {
+			err := ctx.Err()
+			if err == nil {
+				err = body(worker, int(i))
+			}
+			if err != nil {
+				next.Store(int64(n))
+				return err
+			}
+		}
+		return nil
+	}
+	var group errgroup.Group
+	for worker := 1; worker < min(workers, n); worker++ {
+		group.Go(func() error { return work(worker) })
+	}
+	own := work(0)
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return own
+}
+
+// Ranges is For over consecutive ranges [lo, hi) of at most size items that
+// cover [0, n).
+func Ranges(ctx context.Context, workers, n, size int, body func(worker, lo, hi int) error) error {
+	return For(ctx, workers, (n+size-1)/size, func(worker, i int) error {
+		return body(worker, i*size, min(n, (i+1)*size))
+	})
+}
