@@ -84,3 +84,13 @@ func CheckIndex(a Shaped, i, j int) {
 		panic(fmt.Sprintf("zmat: index (%d, %d) out of range for a %dx%d matrix", i, j, m, n))
 	}
 }
+
+// CheckSystem reports whether b can be the right-hand side of a·x = b.
+func CheckSystem(a, b Shaped) error {
+	m, n := a.Dims()
+	k, l := b.Dims()
+	if m != k {
+		return fmt.Errorf("%w: a %dx%d matrix cannot have a %dx%d right-hand side", ErrShape, m, n, k, l)
+	}
+	return nil
+}

@@ -124,3 +124,11 @@ func (m *Modulus) Inv(x uint64) uint64 {
 	}
 	return b * t
 }
+
+// GCD returns the greatest common divisor of a and b.
+func GCD(a, b uint64) uint64 {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}

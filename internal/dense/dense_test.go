@@ -1,0 +1,228 @@
+package dense
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
+)
+
+var moduli = []uint64{2, 3, 251, 65521, 1<<31 - 1, 1<<32 + 15, 1<<51 - 129, 1<<51 + 21, 1<<63 - 25, 1<<64 - 59}
+
+// onEachField runs a test for each kernel and modulus.
+func onEachField(t *testing.T, test func(*testing.T, Field, *rand.Rand)) {
+	kernel.Each(func(name string) {
+		for i, p := range moduli {
+			t.Run(fmt.Sprint(name, "/", p), func(t *testing.T) { test(t, NewField(p, 1+i%3), rand.New(rand.NewPCG(p, 1))) })
+		}
+	})
+}
+
+// random returns a view into a larger grid.
+func random(rng *rand.Rand, f Field, rows, cols int) grid.Words {
+	g := grid.New[uint64](rows+1, cols+3)
+	for i := range g.Data {
+		if g.Data[i] = rng.Uint64N(f.P); rng.IntN(8) == 0 {
+			g.Data[i] = f.P - 1
+		}
+	}
+	return g.View(1, rows+1, 2, cols+2)
+}
+
+func naiveMul(f Field, a, b grid.Words) grid.Words {
+	c := grid.New[uint64](a.Rows, b.Cols)
+	for i := range a.Rows {
+		for k, x := range a.Row(i) {
+			for j, y := range b.Row(k) {
+				hi, lo := bits.Mul64(x, y)
+				lo, carry := bits.Add64(lo, c.At(i, j), 0)
+				c.Set(i, j, bits.Rem64(hi+carry, lo, f.P))
+			}
+		}
+	}
+	return c
+}
+
+// naiveProfile eliminates row by row, and returns the independent rows and the
+// determinant of a square matrix.
+func naiveProfile(f Field, a grid.Words) (rows []int, det uint64) {
+	a, det = a.Clone(), 1
+	var cols []int
+	for i := range a.Rows {
+		j := slices.IndexFunc(a.Row(i), func(x uint64) bool { return x != 0 })
+		if j < 0 {
+			det = 0
+			continue
+		}
+		for _, earlier := range cols {
+			if earlier > j {
+				det = f.Neg(det)
+			}
+		}
+		rows, cols, det = append(rows, i), append(cols, j), f.Mul(det, a.At(i, j))
+		inverse := new(big.Int).ModInverse(new(big.Int).SetUint64(a.At(i, j)), new(big.Int).SetUint64(f.P)).Uint64()
+		for k := i + 1; k < a.Rows; k++ {
+			m := f.Mul(a.At(k, j), inverse)
+			for c := range a.Cols {
+				a.Set(k, c, f.Sub(a.At(k, c), f.Mul(m, a.At(i, c))))
+			}
+		}
+	}
+	return rows, det
+}
+
+func same(t *testing.T, what string, got, want grid.Words) {
+	t.Helper()
+	if got.Rows != want.Rows || got.Cols != want.Cols || !slices.Equal(got.Clone().Data, want.Clone().Data) {
+		t.Fatalf("%s: the %dx%d result is wrong", what, got.Rows, got.Cols)
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestMatMul(t *testing.T) {
+	shapes := [][3]int{{0, 3, 2}, {3, 0, 2}, {3, 2, 0}, {1, 1, 1}, {40, thinDepth, thinCols}, {40, thinDepth - 1, 1}, {9, 70, 1},
+		{wideVectorMin - 1, 30, 30}, {17, kernel.MaxDepth + 3, 18}, {20, 20, kernel.MaxCols + 5}, {maxTaskRows + 1, 16, 16}, {130, 131, 150}}
+	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
+		for _, s := range append(shapes, [3]int{rng.IntN(60), rng.IntN(60), rng.IntN(60)}) {
+			a, b, c := random(rng, f, s[0], s[1]), random(rng, f, s[1], s[2]), random(rng, f, s[0], s[2])
+			want, old := naiveMul(f, a, b), c.Clone()
+			must(t, f.MatMul(t.Context(), c, a, b, kernel.Add))
+			for i := range c.Rows {
+				for j := range c.Cols {
+					if c.At(i, j) != f.Add(old.At(i, j), want.At(i, j)) {
+						t.Fatalf("%v: Add is wrong at (%d, %d)", s, i, j)
+					}
+				}
+			}
+			must(t, f.MatMul(t.Context(), c, a, b, kernel.Subtract))
+			same(t, "Subtract", c, old)
+			must(t, f.MatMul(t.Context(), c, a, b, kernel.Assign))
+			same(t, "Assign", c, want)
+		}
+	})
+}
+
+func TestSumsAtTheEdgeOfOverflow(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, _ *rand.Rand) {
+		for _, k := range []int{1, 2, 511, 512, 513, 4097, 20000} {
+			for _, n := range []int{1, wideVectorMin} {
+				top := slices.Repeat([]uint64{f.P - 1}, n*k)
+				c, err := f.Product(t.Context(), grid.Of(n, k, top), grid.Of(k, n, top))
+				must(t, err)
+				same(t, fmt.Sprint("depth ", k), c, grid.Of(n, n, slices.Repeat([]uint64{uint64(k) % f.P}, n*n)))
+			}
+		}
+	})
+}
+
+// holed returns a matrix of at most the given rank, with many zeros if sparse.
+func holed(rng *rand.Rand, f Field, rows, cols, rank int, sparse bool) grid.Words {
+	a, b := random(rng, f, rows, rank), random(rng, f, rank, cols)
+	for _, g := range []grid.Words{a, b} {
+		for i := range g.Data {
+			if sparse && rng.IntN(rank+1) > 4 {
+				g.Data[i] = 0
+			}
+		}
+	}
+	return naiveMul(f, a, b)
+}
+
+func TestInvert(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
+		for _, n := range []int{0, 1, 2, leafRows, leafRows + 1, 37, 75} {
+			shuffled := Identity(n).PickRows(rng.Perm(n))
+			for _, a := range []grid.Words{random(rng, f, n, n), shuffled, holed(rng, f, n, n, n+9, true), holed(rng, f, n, n, max(n-1, 0), false)} {
+				inverse := a.Clone()
+				det, err := f.Invert(t.Context(), inverse)
+				if _, want := naiveProfile(f, a); det != want || errors.Is(err, fault.ErrSingular) != (want == 0) {
+					t.Fatalf("n = %d: determinant %d, %v, want %d", n, det, err, want)
+				}
+				if err == nil {
+					same(t, "inverse", naiveMul(f, a, inverse), Identity(n))
+				}
+			}
+		}
+	})
+}
+
+func TestDecompose(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
+		for trial := range 16 {
+			m, n := rng.IntN(70), rng.IntN(70)
+			if trial%4 == 0 {
+				m = n
+			}
+			a := holed(rng, f, m, n, rng.IntN(90), trial%3 == 0)
+			d, err := f.Decompose(t.Context(), a.Clone())
+			must(t, err)
+			profile, det := naiveProfile(f, a)
+			quick, err := f.IndependentRows(t.Context(), a.Clone())
+			must(t, err)
+			if !slices.Equal(d.Rows[:d.Rank], profile) || !slices.Equal(quick, profile) || m == n && d.Det(f) != det {
+				t.Fatalf("%dx%d: rows %v and %v, want %v", m, n, d.Rows[:d.Rank], quick, profile)
+			}
+			l, u := d.Factors()
+			same(t, "L·U", naiveMul(f, l, u), a.Pick(d.Rows, d.Cols))
+		}
+	})
+}
+
+func TestTriangularSolves(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
+		for trial := range 16 {
+			n := []int{0, triangleLeaf, triangleLeaf + 1, 53}[trial/4]
+			tri := Triangle{random(rng, f, n, n), trial&1 == 1, trial&2 == 2}
+			full := Identity(n)
+			for i := range n {
+				tri.Set(i, i, 1+rng.Uint64N(f.P-1))
+				for j := range n {
+					if i == j && !tri.Unit || i != j && (i < j) == tri.Upper {
+						full.Set(i, j, tri.At(i, j))
+					}
+				}
+			}
+			x := random(rng, f, n, rng.IntN(40))
+			b := naiveMul(f, full, x)
+			must(t, f.SolveLeft(t.Context(), tri, b))
+			same(t, "left", b, x)
+			x = x.Transpose()
+			b = naiveMul(f, x, full)
+			must(t, f.SolveRight(t.Context(), tri, b))
+			same(t, "right", b, x)
+		}
+	})
+}
+
+func BenchmarkDense(b *testing.B) {
+	for _, p := range []uint64{65521, 1<<51 - 129, 1<<64 - 59} {
+		for _, size := range [][2]int{{60, 1}, {300, 1}, {1000, 1}, {2000, 2}} {
+			f, n, rng := NewField(p, size[1]), size[0], rand.New(rand.NewPCG(1, 1))
+			x, y, z := random(rng, f, n, n).Clone(), random(rng, f, n, n).Clone(), grid.New[uint64](n, n)
+			run := func(op string, share float64, body func()) {
+				b.Run(fmt.Sprintf("%s/bits=%d/n=%d/workers=%d", op, bits.Len64(p), n, f.Workers), func(b *testing.B) {
+					for b.Loop() {
+						body()
+					}
+					b.ReportMetric(share*float64(b.N)*float64(n)*float64(n*n)/float64(b.Elapsed()), "Gmadd/s")
+				})
+			}
+			run("mul", 1, func() { _ = f.MatMul(b.Context(), z, x, y, kernel.Assign) })
+			run("invert", 1, func() { _, _ = f.Invert(b.Context(), x) })
+			run("pluq", 1.0/3, func() { z.CopyFrom(x); _, _ = f.Decompose(b.Context(), z) })
+		}
+	}
+}
