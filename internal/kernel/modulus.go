@@ -93,3 +93,11 @@ func (m *Modulus) Dot(a, b []uint64) (sum uint64) {
 	}
 	return sum
 }
+
+// Lift sets dst to the residues of numbers in (-P, P).
+func (m *Modulus) Lift(dst []uint64, src []int64) {
+	dst, p := dst[:len(src)], m.P
+	for i, x := range src {
+		dst[i] = uint64(x) + p&uint64(x>>63)
+	}
+}

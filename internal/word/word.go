@@ -132,3 +132,20 @@ func GCD(a, b uint64) uint64 {
 	}
 	return a
 }
+
+// InvertAll replaces each nonzero residue modulo a prime by its inverse, with
+// one inversion in all.
+func (m *Modulus) InvertAll(xs []uint64) {
+	before, product := make([]uint64, len(xs)), uint64(1)
+	for i, x := range xs {
+		if before[i] = product; x != 0 {
+			product = m.Mul(product, x)
+		}
+	}
+	inverse := m.Inv(product)
+	for i := len(xs) - 1; i >= 0; i-- {
+		if x := xs[i]; x != 0 {
+			xs[i], inverse = m.Mul(inverse, before[i]), m.Mul(inverse, x)
+		}
+	}
+}

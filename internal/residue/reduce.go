@@ -1,0 +1,223 @@
+package residue
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/pool"
+	"github.com/zmat-go/zmat/internal/slab"
+)
+
+// BatchSize is how many primes are best reduced together. Cutting an entry into
+// digits costs as much as multiplying them for several primes.
+const BatchSize = 4 * kernel.StripRows
+
+// A Reducer reduces one vector modulo batches of primes.
+//
+// It sorts the entries into tiers by length, so that a few long ones do not set
+// the cost of all. Each tier has at most half the entries of the one before.
+type Reducer struct {
+	v *slab.Vec
+	// limbs is the length of the longest entry in this tier, or 0 if the tier
+	// is the inline entries. Those are reduced as each prime asks for them.
+	limbs int
+	// inlineBits bounds the inline entries.
+	inlineBits int
+	longer     []int32 // the entries left to the next tier
+	next       *Reducer
+}
+
+// NewReducer prepares to reduce v, which must not change meanwhile.
+func NewReducer(v *slab.Vec) *Reducer {
+	r := &Reducer{v: v}
+	var inline uint64
+	var outside, total int
+	for i, cell := range v.Cells {
+		if slab.Inline(cell) {
+			inline |= uint64((cell ^ cell>>63) - cell>>63)
+		} else {
+			outside, total = outside+1, total+v.LimbLen(i)
+		}
+	}
+	if r.inlineBits = bits.Len64(inline); outside == 0 {
+		return r
+	}
+	limit := 0
+	if 2*outside > v.Len() {
+		limit = 2*total/v.Len() + groupLimbs
+	}
+	for i, cell := range v.Cells {
+		if slab.Inline(cell) {
+			continue
+		}
+		if n := v.LimbLen(i); n > limit {
+			r.longer = append(r.longer, int32(i))
+		} else {
+			r.limbs = max(r.limbs, n)
+		}
+	}
+	if r.longer != nil {
+		r.next = NewReducer(slab.Gather(v, r.longer))
+	}
+	return r
+}
+
+// Cost estimates the nanoseconds that each prime of a batch takes on one core.
+func (r *Reducer) Cost() float64 {
+	if r == nil {
+		return 0
+	}
+	if r.limbs == 0 {
+		return 0.5*float64(r.v.Len()) + r.next.Cost()
+	}
+	return 1.5*kernel.Cost(BatchSize, groupDigits*groupsFor(r.limbs), r.v.Len())/BatchSize + r.next.Cost()
+}
+
+// A Batch holds the residues of a vector modulo several primes.
+type Batch struct {
+	r    *Reducer
+	mods []*kernel.Modulus
+	rows [][]uint64
+	next *Batch
+}
+
+// Batch reduces the vector modulo each of mods.
+func (r *Reducer) Batch(ctx context.Context, workers int, mods []*kernel.Modulus) (b *Batch, err error) {
+	b = &Batch{r: r, mods: mods}
+	if r.next != nil {
+		if b.next, err = r.next.Batch(ctx, workers, mods); err != nil {
+			return nil, err
+		}
+	}
+	if r.limbs == 0 {
+		return b, nil
+	}
+	for range mods {
+		b.rows = append(b.rows, pool.Get(r.v.Len()))
+	}
+	if slices.ContainsFunc(mods, func(m *kernel.Modulus) bool { return !m.Narrow() }) {
+		return b, b.fillByHorner(ctx, workers)
+	}
+	return b, b.fillByProduct(ctx, workers)
+}
+
+// Take returns the residues modulo prime i of the batch, once. They belong to
+// the caller, who may hand them to pool.Put. Different primes may be taken at
+// the same time.
+func (b *Batch) Take(i int) (residues []uint64) {
+	if b.rows != nil {
+		residues, b.rows[i] = b.rows[i], nil
+	} else {
+		residues = pool.Get(b.r.v.Len())
+		b.r.reduceInline(residues, b.mods[i])
+	}
+	if b.next != nil {
+		longer := b.next.Take(i)
+		for t, at := range b.r.longer {
+			residues[at] = longer[t]
+		}
+		pool.Put(longer)
+	}
+	return residues
+}
+
+// Release recycles the residues that were not taken.
+func (b *Batch) Release() {
+	for ; b != nil; b = b.next {
+		for _, row := range b.rows {
+			pool.Put(row)
+		}
+		b.rows = nil
+	}
+}
+
+// reduceInline leaves garbage for the entries that are not inline.
+func (r *Reducer) reduceInline(dst []uint64, m *kernel.Modulus) {
+	if r.inlineBits < bits.Len64(m.P) {
+		m.Lift(dst, r.v.Cells)
+		return
+	}
+	for i, cell := range r.v.Cells {
+		dst[i] = m.ReduceInt64(cell)
+	}
+}
+
+// chunkCols is how many entries go through the products together.
+const chunkCols = 128
+
+func (b *Batch) fillByHorner(ctx context.Context, workers int) error {
+	return par.Ranges(ctx, workers, b.r.v.Len(), chunkCols, func(_, lo, hi int) error {
+		var view slab.View
+		for i, m := range b.mods {
+			for j := lo; j < hi; j++ {
+				b.rows[i][j] = m.ReduceBig(view.Int(b.r.v, j))
+			}
+		}
+		return nil
+	})
+}
+
+// powers returns a row for each prime: the weights of the given number of
+// digits, and then that of the sign.
+//
+// A negative x enters with the digits of |x| complemented. These stand for
+// x + B - 1, where B is the weight after the last digit, so the sign weighs 1 - B.
+func powers(mods []*kernel.Modulus, digits int) grid.Words {
+	table := grid.Of(len(mods), digits+1, pool.Get(len(mods)*(digits+1)))
+	for i, m := range mods {
+		row := table.Row(i)
+		row[0] = 1
+		for n := 1; n < len(row); n *= 2 {
+			more := row[n:min(2*n, len(row))]
+			m.Scale(more, row[:len(more)], m.Mul(row[n-1], 1<<digitBits))
+		}
+		row[digits] = m.Sub(1, row[digits])
+	}
+	return table
+}
+
+func (b *Batch) fillByProduct(ctx context.Context, workers int) error {
+	const blockGroups = (kernel.MaxDepth - 1) / groupDigits // leaves a row for the signs
+	v, groups := b.r.v, groupsFor(b.r.limbs)
+	table := powers(b.mods, groups*groupDigits)
+	defer pool.Put(table.Data)
+	if b.r.Cost()*float64(len(b.mods)+kernel.StripRows) < minParallelCost {
+		workers = 1
+	}
+	width := min(chunkCols, max(kernel.PanelCols, (v.Len()+workers-1)/workers))
+	stride := width + padStride
+
+	return par.Ranges(ctx, workers, v.Len(), width, func(_, lo, hi int) error {
+		m, buf := kernel.NewMultiplier(), pool.Get((min(groups, blockGroups)*groupDigits+1)*stride)
+		defer m.Release()
+		defer pool.Put(buf)
+		var view slab.View
+		how := kernel.Assign
+		for g := 0; g < groups && ctx.Err() == nil; g += blockGroups {
+			count := min(blockGroups, groups-g)
+			depth := count * groupDigits
+			for j := lo; j < hi; j++ {
+				mag, _ := view.Limbs(v, j)
+				flip := uint64(v.Cells[j] >> 63)
+				splitDigits(buf[j-lo:], stride, mag[min(len(mag), g*groupLimbs):], count, flip)
+				buf[depth*stride+j-lo] = flip & 1
+			}
+			if g+count == groups {
+				depth++
+			}
+			m.Load(grid.Words{Rows: depth, Cols: hi - lo, Stride: stride, Data: buf})
+			m.Mul(table.ColRange(g*groupDigits, g*groupDigits+depth), func(i int, low, high []uint64) {
+				b.mods[i].Fold(b.rows[i][lo:hi], low, high, how)
+			})
+			how = kernel.Add
+		}
+		return ctx.Err()
+	})
+}
+
+// minParallelCost is the least work, in nanoseconds, worth sharing out.
+const minParallelCost = 100e3

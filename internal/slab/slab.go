@@ -1,0 +1,162 @@
+// Package slab stores many integers without an allocation for each.
+package slab
+
+import (
+	"math/big"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/zmat-go/zmat/internal/bignum"
+)
+
+// A cell stands for one integer. If its absolute value is below Limit, it is
+// that integer. Otherwise it has the integer's sign, and the 62 bits of its
+// absolute value below Limit say where the limbs are: slab, offset and length.
+// Length 0 means the whole slab.
+const (
+	Limit     = 1 << 62
+	fieldBits = 20
+	fieldMask = 1<<fieldBits - 1
+
+	firstSlab = 32      // limbs; each further slab of a Writer is twice as long
+	fullSlab  = 1 << 16 // up to this; a longer integer has a slab of its own
+)
+
+// Inline reports whether a cell is its own value.
+func Inline(cell int64) bool { return uint64(cell+Limit-1) < 2*Limit-1 }
+
+// A Vec is a vector of integers. Any number of goroutines may read it, or any
+// number may write different entries through a Writer each, but not both at once.
+type Vec struct {
+	// Cells may be read, negated, copied within the Vec, and set to inline
+	// values. Equal cells stand for equal integers.
+	Cells []int64
+
+	mu    sync.Mutex
+	slabs [][]uint64
+}
+
+// Make returns n zeros.
+func Make(n int) *Vec { return &Vec{Cells: make([]int64, n)} }
+
+// Of returns a copy of xs.
+func Of(xs ...*big.Int) *Vec {
+	v := Make(len(xs))
+	w := v.Writer()
+	for i, x := range xs {
+		w.Set(i, x)
+	}
+	return v
+}
+
+// With returns a Vec with the given cells, which refer to the limbs of v.
+func (v *Vec) With(cells []int64) *Vec { return &Vec{Cells: cells, slabs: slices.Clip(v.slabs)} }
+
+// Clone returns a Vec that can be written without changing v.
+func (v *Vec) Clone() *Vec { return v.With(slices.Clone(v.Cells)) }
+
+// Gather returns the listed entries of v.
+func Gather[I int | int32](v *Vec, indices []I) *Vec {
+	cells := make([]int64, len(indices))
+	for t, i := range indices {
+		cells[t] = v.Cells[i]
+	}
+	return v.With(cells)
+}
+
+// Append adds the entries of other to the end of v, sharing their limbs.
+func (v *Vec) Append(other *Vec) {
+	shift := int64(len(v.slabs)) << (2 * fieldBits)
+	v.slabs = append(v.slabs, other.slabs...)
+	v.Cells = slices.Grow(v.Cells, other.Len())
+	for _, cell := range other.Cells {
+		if !Inline(cell) {
+			cell += (cell>>63 | 1) * shift
+		}
+		v.Cells = append(v.Cells, cell)
+	}
+}
+
+// Len returns the number of entries.
+func (v *Vec) Len() int { return len(v.Cells) }
+
+func abs(cell int64) uint64 { return uint64((cell ^ cell>>63) - cell>>63) }
+
+// limbs returns the magnitude behind a cell that is not inline.
+func (v *Vec) limbs(cell int64) []uint64 {
+	ref := abs(cell) - Limit
+	s, offset, length := v.slabs[ref>>(2*fieldBits)], ref>>fieldBits&fieldMask, ref&fieldMask
+	if length == 0 {
+		return s
+	}
+	return s[offset : offset+length : offset+length]
+}
+
+// LimbLen returns the number of limbs of entry i.
+func (v *Vec) LimbLen(i int) int {
+	if cell := v.Cells[i]; !Inline(cell) {
+		return len(v.limbs(cell))
+	} else if cell != 0 {
+		return 1
+	}
+	return 0
+}
+
+// BitLen returns the length of the absolute value of entry i.
+func (v *Vec) BitLen(i int) int {
+	if cell := v.Cells[i]; !Inline(cell) {
+		return bignum.BitLen(v.limbs(cell))
+	}
+	return bits.Len64(abs(v.Cells[i]))
+}
+
+// MaxBitLen returns the length of the longest of the entries [lo, hi).
+func (v *Vec) MaxBitLen(lo, hi int) int {
+	var all uint64
+	for _, cell := range v.Cells[lo:hi] {
+		all |= abs(cell)
+	}
+	longest := bits.Len64(all)
+	if all < Limit {
+		return longest
+	}
+	for i := lo; i < hi; i++ {
+		if 64*v.LimbLen(i) > longest {
+			longest = max(longest, v.BitLen(i))
+		}
+	}
+	return longest
+}
+
+// Int returns a copy of entry i.
+func (v *Vec) Int(i int) *big.Int {
+	var view View
+	return new(big.Int).Set(view.Int(v, i))
+}
+
+// A View shows an entry without copying it. What it returns must not be changed,
+// and is valid until the View is used again.
+type View struct {
+	z    big.Int
+	limb [1]uint64
+}
+
+// Limbs returns the magnitude and sign of entry i.
+func (view *View) Limbs(v *Vec, i int) (mag []uint64, negative bool) {
+	cell := v.Cells[i]
+	switch {
+	case !Inline(cell):
+		return v.limbs(cell), cell < 0
+	case cell == 0:
+		return nil, false
+	}
+	view.limb[0] = abs(cell)
+	return view.limb[:], cell < 0
+}
+
+// Int returns entry i.
+func (view *View) Int(v *Vec, i int) *big.Int {
+	mag, negative := view.Limbs(v, i)
+	return bignum.Alias(&view.z, mag, negative)
+}

@@ -1,0 +1,88 @@
+package slab
+
+import (
+	"math/big"
+
+	"github.com/zmat-go/zmat/internal/bignum"
+)
+
+// A Writer sets entries of a Vec for one goroutine. It never overwrites limbs,
+// so Vecs that share them are safe.
+type Writer struct {
+	v     *Vec
+	slab  []uint64
+	index int64 // of slab in v
+	used  int
+	_     [64]byte // keeps the Writers of different workers off one cache line
+}
+
+// Writer returns a new Writer for v.
+func (v *Vec) Writer() *Writer { return &Writer{v: v} }
+
+// Writers returns a Writer for each of n workers.
+func (v *Vec) Writers(n int) []Writer {
+	writers := make([]Writer, n)
+	for i := range writers {
+		writers[i].v = v
+	}
+	return writers
+}
+
+func (v *Vec) adopt(slab []uint64) int64 {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	v.slabs = append(v.slabs, slab)
+	return int64(len(v.slabs) - 1)
+}
+
+// Expect makes room for integers of n limbs in all, as far as one slab holds them.
+func (w *Writer) Expect(n int) {
+	if n = min(n, fullSlab); w.used+n > len(w.slab) {
+		w.slab, w.used = make([]uint64, max(n, firstSlab, min(2*len(w.slab), fullSlab))), 0
+		w.index = w.v.adopt(w.slab)
+	}
+}
+
+// Cell stores the integer with the given magnitude and sign, and returns its cell.
+func (w *Writer) Cell(mag []uint64, negative bool) (cell int64) {
+	switch n := len(mag); {
+	case n == 0:
+		return 0
+	case n == 1 && mag[0] < Limit:
+		cell = int64(mag[0])
+	case n > fullSlab/8:
+		own := make([]uint64, n)
+		copy(own, mag)
+		cell = Limit | w.v.adopt(own)<<(2*fieldBits)
+	default:
+		if w.used+n > len(w.slab) {
+			w.Expect(n)
+		}
+		cell = Limit | w.index<<(2*fieldBits) | int64(w.used)<<fieldBits | int64(n)
+		w.used += copy(w.slab[w.used:], mag)
+	}
+	if negative {
+		return -cell
+	}
+	return cell
+}
+
+// SetLimbs sets entry i from a magnitude and a sign.
+func (w *Writer) SetLimbs(i int, mag []uint64, negative bool) { w.v.Cells[i] = w.Cell(mag, negative) }
+
+// Set sets entry i.
+func (w *Writer) Set(i int, x *big.Int) { w.SetLimbs(i, bignum.Limbs(x), x.Sign() < 0) }
+
+// SetInt64 sets entry i.
+func (w *Writer) SetInt64(i int, x int64) {
+	if Inline(x) {
+		w.v.Cells[i] = x
+	} else {
+		w.SetLimbs(i, []uint64{abs(x)}, x < 0)
+	}
+}
+
+// Append adds x to the end of a Vec that has no other Writer at work.
+func (w *Writer) Append(x *big.Int) {
+	w.v.Cells = append(w.v.Cells, w.Cell(bignum.Limbs(x), x.Sign() < 0))
+}
