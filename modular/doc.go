@@ -4,10 +4,14 @@
 // Elements are uint64 values in [0, p). The product is blocked, parallel and
 // runs on AVX-512 IFMA or AVX2 where the CPU has them; the inverse, the PLUQ
 // decomposition and the triangular solves are recursive and spend their time in
-// that product. Primes below 2^51 are the fastest.
+// that product. Primes below 2^51 are the fastest. A sparse matrix stays sparse
+// in products, and is eliminated in an order that keeps its fill low.
 //
-// All results are exact and nothing is randomized. No operation changes its
-// operands, so any number may share a matrix while nobody calls [Matrix.Set].
+// [BigField] is GF(p) for a prime of any size, for use with package ecfield.
+// Package integer computes with matrices modulo such primes.
+//
+// All results are exact and nothing is randomized. A matrix never changes, so any
+// number of goroutines may share it.
 package modular
 
 import (
@@ -20,6 +24,8 @@ import (
 var (
 	// ErrSingular means that a matrix has no inverse.
 	ErrSingular = fault.ErrSingular
+	// ErrInconsistent means that a system has no solution.
+	ErrInconsistent = fault.ErrInconsistent
 	// ErrShape means that the dimensions do not fit the operation.
 	ErrShape = fault.ErrShape
 	// ErrLimit means that a matrix would be too large.

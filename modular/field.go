@@ -14,17 +14,17 @@ import (
 //
 // The operands of its arithmetic must lie in [0, p); [Field.Reduce] puts any
 // integer there.
-type Field dense.Prime
+type Field dense.Handle
 
 // NewField returns GF(p), or [ErrNotPrime].
 func NewField(p uint64) (*Field, error) {
 	if !primes.IsPrime(p) {
 		return nil, fmt.Errorf("modulus %d is %w", p, ErrNotPrime)
 	}
-	return (*Field)(dense.NewPrime(kernel.NewModulus(p))), nil
+	return (*Field)(dense.NewHandle(kernel.NewModulus(p))), nil
 }
 
-func (f *Field) mod() *kernel.Modulus { return (*dense.Prime)(f).With(1).Modulus }
+func (f *Field) mod() *kernel.Modulus { return (*dense.Handle)(f).Modulus() }
 
 // Modulus returns p.
 func (f *Field) Modulus() uint64 { return f.mod().P }

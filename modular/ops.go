@@ -3,10 +3,12 @@ package modular
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"errors"
 
-	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/factor"
 	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/mat"
 	"github.com/zmat-go/zmat/internal/par"
 )
 
@@ -19,25 +21,28 @@ type settings struct{ workers int }
 // 1, is one for each CPU.
 func WithWorkers(n int) Option { return func(s *settings) { s.workers = n } }
 
-func (m *Matrix) engine(options []Option) dense.Field {
+func (m *Matrix) engine(options []Option) algebra.Algebra[uint64] {
 	var s settings
 	for _, o := range options {
 		o(&s)
 	}
-	return (*dense.Matrix)(m).Prime().With(par.Workers(s.workers))
+	return m.algebra(par.Workers(s.workers))
+}
+
+// result wraps what an operation on m has returned.
+func (m *Matrix) result(x mat.Matrix[uint64], err error) (*Matrix, error) {
+	if err != nil {
+		return nil, err
+	}
+	return m.Field().wrap(x), nil
 }
 
 // Mul returns the product a·b.
 func Mul(ctx context.Context, a, b *Matrix, options ...Option) (*Matrix, error) {
-	x, y := a.grid(), b.grid()
-	if err := cmp.Or(checkFields(a, b), fault.CheckProduct(a, b), fault.CheckDense(x.Rows, y.Cols)); err != nil {
+	if err := cmp.Or(checkFields(a, b), fault.CheckProduct(a, b)); err != nil {
 		return nil, err
 	}
-	c, err := a.engine(options).Product(ctx, x, y)
-	if err != nil {
-		return nil, err
-	}
-	return a.Field().wrap(c), nil
+	return a.result(mat.Product(ctx, a.engine(options), a.entries(), b.entries()))
 }
 
 // Inverse returns the inverse of a, or [ErrSingular].
@@ -45,60 +50,56 @@ func Inverse(ctx context.Context, a *Matrix, options ...Option) (*Matrix, error)
 	if err := cmp.Or(fault.CheckSquare(a), ctx.Err()); err != nil {
 		return nil, err
 	}
-	inverse := a.Clone()
-	if _, err := a.engine(options).Invert(ctx, inverse.grid()); err != nil {
+	inverse, _, err := factor.Invert(ctx, a.engine(options), a.entries(), nil)
+	return a.result(mat.Dense(inverse), err)
+}
+
+// An InconsistentError says that a system A·X = B has no solution. It wraps
+// [ErrInconsistent].
+type InconsistentError struct {
+	// Proof is a row y with y·A = 0 and y·B ≠ 0.
+	Proof *Matrix
+}
+
+func (e *InconsistentError) Error() string { return ErrInconsistent.Error() }
+
+// Unwrap returns [ErrInconsistent].
+func (e *InconsistentError) Unwrap() error { return ErrInconsistent }
+
+// Solve returns an X with a·X = b, for an a of any shape and rank. Where there are
+// many, it is the one whose free variables in the reduced row echelon form are 0.
+// Where there is none, the error is an [*InconsistentError].
+func Solve(ctx context.Context, a, b *Matrix, options ...Option) (*Matrix, error) {
+	if err := cmp.Or(checkFields(a, b), fault.CheckSystem(a, b)); err != nil {
 		return nil, err
 	}
-	return inverse, nil
-}
-
-// A Decomposition writes a matrix A of rank r as P·L·U·Q, with permutations P
-// and Q: entry (i, j) of L·U is entry (Rows[i], Cols[j]) of A.
-type Decomposition struct {
-	// L is lower triangular with r columns and no zero on its diagonal.
-	// U is upper triangular with r rows and ones on its diagonal.
-	L, U *Matrix
-	// Rank is r.
-	Rank int
-	// Rows[:r] lists, in order, each row of A that is independent of those
-	// above it. Cols[:r] are independent columns.
-	Rows, Cols []int
-}
-
-// PLUQ decomposes a matrix of any shape and rank.
-func PLUQ(ctx context.Context, a *Matrix, options ...Option) (*Decomposition, error) {
-	d, err := a.engine(options).Decompose(ctx, a.grid().Clone())
-	if err != nil {
-		return nil, err
+	x, err := factor.Solve(ctx, a.engine(options), a.entries(), b.entries())
+	if errors.Is(err, ErrInconsistent) {
+		return nil, &InconsistentError{a.Field().wrap(x)}
 	}
-	l, u := d.Factors()
-	return &Decomposition{a.Field().wrap(l), a.Field().wrap(u), d.Rank, d.Rows, d.Cols}, nil
+	return a.result(x, err)
 }
 
-// SolveLower returns X with L·X = b, where L is the lower triangle of the square
-// matrix t with its diagonal. A zero on that diagonal gives [ErrSingular].
-func SolveLower(ctx context.Context, t, b *Matrix, options ...Option) (*Matrix, error) {
-	return solveTriangle(ctx, t, b, false, options)
+// Det returns the determinant of a square matrix.
+func Det(ctx context.Context, a *Matrix, options ...Option) (uint64, error) {
+	if err := fault.CheckSquare(a); err != nil {
+		return 0, err
+	}
+	return factor.Det(ctx, a.engine(options), a.entries())
 }
 
-// SolveUpper is [SolveLower] for the upper triangle.
-func SolveUpper(ctx context.Context, t, b *Matrix, options ...Option) (*Matrix, error) {
-	return solveTriangle(ctx, t, b, true, options)
+// Rank returns the rank of a.
+func Rank(ctx context.Context, a *Matrix, options ...Option) (int, error) {
+	return factor.Rank(ctx, a.engine(options), a.entries())
 }
 
-func solveTriangle(ctx context.Context, t, b *Matrix, upper bool, options []Option) (*Matrix, error) {
-	if err := cmp.Or(checkFields(t, b), fault.CheckSquare(t), fault.CheckSystem(t, b)); err != nil {
-		return nil, err
-	}
-	triangle := dense.Triangle{Words: t.grid(), Upper: upper}
-	for i := range triangle.Rows {
-		if triangle.At(i, i) == 0 {
-			return nil, fmt.Errorf("%w: diagonal entry %d is zero", ErrSingular, i)
-		}
-	}
-	x := b.Clone()
-	if err := t.engine(options).SolveLeft(ctx, triangle, x.grid()); err != nil {
-		return nil, err
-	}
-	return x, nil
+// RREF returns the reduced row echelon form of a, in the shape of a.
+func RREF(ctx context.Context, a *Matrix, options ...Option) (*Matrix, error) {
+	return a.result(factor.RREF(ctx, a.engine(options), a.entries()))
+}
+
+// Nullspace returns a basis of the vectors x with a·x = 0, as columns. There is
+// one for each free variable, which has a 1 there and a 0 at the other free variables.
+func Nullspace(ctx context.Context, a *Matrix, options ...Option) (*Matrix, error) {
+	return a.result(factor.Nullspace(ctx, a.engine(options), a.entries()))
 }

@@ -228,3 +228,11 @@ func (e *Euclid) lehmer() bool {
 	}
 	return true
 }
+
+// LCM sets z, which is positive, to the least common multiple of z and the positive x.
+func (e *Euclid) LCM(z, x *big.Int) {
+	var g big.Int
+	if e.GCD(&g, z, x).Cmp(x) != 0 {
+		Mul(z, z, Quo(&g, x, &g))
+	}
+}

@@ -8,6 +8,7 @@ package bignum
 import (
 	"math/big"
 	"math/bits"
+	"math/rand/v2"
 	"unsafe"
 )
 
@@ -79,4 +80,13 @@ func Rat(num, den *big.Int) *big.Rat {
 	r := new(big.Rat).SetInt(num)
 	r.Denom().Set(den) // a reference, since r is initialized
 	return r
+}
+
+// Random returns a uniform integer in [0, 2^bits).
+func Random(rng *rand.Rand, bits int) *big.Int {
+	mag := make([]uint64, (bits+63)/64)
+	for i := range mag {
+		mag[i] = rng.Uint64() >> max(0, 64*(i+1)-bits)
+	}
+	return Alias(new(big.Int), mag, false)
 }

@@ -1,51 +1,96 @@
-// Package dense does linear algebra on grids of residues modulo a word prime.
-// Every cubic step is cast as the product.
-//
-// Shapes are the caller's responsibility, and a destination must not overlap
-// an operand.
+// Package dense is the algebra of GF(p) for a word prime p: products of matrices
+// and polynomials, and row operations, on the vector kernels.
 package dense
 
 import (
+	"math/big"
+	"math/bits"
+	"math/rand/v2"
+
+	"github.com/zmat-go/zmat/internal/algebra"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/ntt"
 	"github.com/zmat-go/zmat/internal/pool"
 )
 
-// A Field is GF(P), and the most goroutines that one operation over it may use.
+// A Field is GF(P) as an algebra.Algebra, which documents its methods.
 type Field struct {
 	*kernel.Modulus
-	Workers int
+	workers int
 }
 
-// NewField returns GF(p) for a prime p.
-func NewField(p uint64, workers int) Field { return Field{kernel.NewModulus(p), workers} }
+// New returns the algebra for a prime modulus, with the given number of workers.
+func New(m *kernel.Modulus, workers int) algebra.Algebra[uint64] { return Field{m, workers} }
 
-// Scratch returns a grid of arbitrary content. Hand it to Release after use.
-func Scratch(rows, cols int) grid.Words { return grid.Of(rows, cols, pool.Get(rows*cols)) }
+func (f Field) Order() *big.Int              { return new(big.Int).SetUint64(f.P) }
+func (f Field) Zero() uint64                 { return 0 }
+func (f Field) One() uint64                  { return 1 }
+func (f Field) IsZero(x uint64) bool         { return x == 0 }
+func (f Field) Random(rng *rand.Rand) uint64 { return rng.Uint64N(f.P) }
 
-// ScratchCopy returns a copy of g. Hand it to Release after use.
-func ScratchCopy(g grid.Words) grid.Words {
-	c := Scratch(g.Rows, g.Cols)
-	c.CopyFrom(g)
+func (f Field) Workers() int                              { return f.workers }
+func (f Field) WithWorkers(n int) algebra.Algebra[uint64] { return Field{f.Modulus, n} }
+
+func scratch(rows, cols int) grid.Words { return grid.Of(rows, cols, pool.Get(rows*cols)) }
+
+func (f Field) Scratch(rows, cols int) grid.Words { return scratch(rows, cols) }
+func (f Field) Release(g grid.Words)              { pool.Put(g.Data) }
+
+func (f Field) Costs() algebra.Costs {
+	c := algebra.Costs{Scalar: 5, Row: 1.5, MatMul: kernel.Cost}
+	if !f.Narrow() {
+		c.MatMul = func(rows, depth, cols int) float64 { return 3.5 * kernel.Cost(rows, depth, cols) }
+	} else if kernel.Vectorized() {
+		c.Row = 0.25
+	}
 	return c
 }
 
-// Release recycles grids that came from Scratch.
-func Release(grids ...grid.Words) {
-	for _, g := range grids {
-		pool.Put(g.Data)
+func (f Field) Find(row []uint64, from int, zero bool) int {
+	for j := from; j < len(row); j++ {
+		if (row[j] == 0) == zero {
+			return j
+		}
 	}
+	return -1
 }
 
-// Identity returns the n x n identity.
-func Identity(n int) grid.Words {
-	g := grid.New[uint64](n, n)
-	for i := range n {
-		g.Set(i, i, 1)
+func (f Field) GatherDot(a []uint64, at []int32, b []uint64) uint64 {
+	var top, middle, bottom, carry uint64
+	for k, j := range at {
+		h, l := bits.Mul64(a[k], b[j])
+		bottom, carry = bits.Add64(bottom, l, 0)
+		middle, carry = bits.Add64(middle, h, carry)
+		top += carry
 	}
-	return g
+	if top != 0 {
+		middle = f.Reduce128(top, middle)
+	}
+	return f.Reduce128(middle, bottom)
 }
 
-// split returns where to halve n > leaf rows or columns so that the first part
-// is made of whole leaves.
-func split(n, leaf int) int { return (n/leaf + 1) / 2 * leaf }
+// nttMin is the length of the shorter factor from which transforms beat row
+// operations on the vector kernels. It is less where those are slower.
+const nttMin = 512
+
+func (f Field) Convolve(a, b []uint64) []uint64 {
+	shorter := min(len(a), len(b))
+	if float64(shorter)*f.Costs().Row < nttMin*0.25 {
+		return algebra.Schoolbook(f, a, b)
+	}
+	length := 2*bits.Len64(f.P) + bits.Len(uint(shorter))
+	primes := ntt.Primes()
+	rows := make([][]uint64, ceilDiv(length, ntt.PrimeBits))
+	for i := range rows {
+		rows[i] = primes[i].Convolve(a, b)
+		defer pool.Put(rows[i])
+	}
+	ntt.MixedRadix(rows)
+	c, weight := make([]uint64, len(rows[0])), uint64(1)
+	for i, digits := range rows {
+		f.AddScaled(c, digits, weight)
+		weight = f.Mul(weight, primes[i].P)
+	}
+	return c
+}

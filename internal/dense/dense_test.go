@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/zmat-go/zmat/internal/algebra"
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
@@ -20,7 +21,7 @@ var moduli = []uint64{2, 3, 251, 65521, 1<<31 - 1, 1<<32 + 15, 1<<51 - 129, 1<<5
 func onEachField(t *testing.T, test func(*testing.T, Field, *rand.Rand)) {
 	kernel.Each(func(name string) {
 		for i, p := range moduli {
-			t.Run(fmt.Sprint(name, "/", p), func(t *testing.T) { test(t, NewField(p, 1+i%3), rand.New(rand.NewPCG(p, 1))) })
+			t.Run(fmt.Sprint(name, "/", p), func(t *testing.T) { test(t, Field{kernel.NewModulus(p), 1 + i%3}, rand.New(rand.NewPCG(p, 1))) })
 		}
 	})
 }
@@ -120,7 +121,7 @@ func TestSumsAtTheEdgeOfOverflow(t *testing.T) {
 		for _, k := range []int{1, 2, 511, 512, 513, 4097, 20000} {
 			for _, n := range []int{1, wideVectorMin} {
 				top := slices.Repeat([]uint64{f.P - 1}, n*k)
-				c, err := f.Product(t.Context(), grid.Of(n, k, top), grid.Of(k, n, top))
+				c, err := algebra.Product(t.Context(), f, grid.Of(n, k, top), grid.Of(k, n, top))
 				must(t, err)
 				same(t, fmt.Sprint("depth ", k), c, grid.Of(n, n, slices.Repeat([]uint64{uint64(k) % f.P}, n*n)))
 			}
@@ -143,16 +144,16 @@ func holed(rng *rand.Rand, f Field, rows, cols, rank int, sparse bool) grid.Word
 
 func TestInvert(t *testing.T) {
 	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
-		for _, n := range []int{0, 1, 2, leafRows, leafRows + 1, 37, 75} {
-			shuffled := Identity(n).PickRows(rng.Perm(n))
+		for _, n := range []int{0, 1, 2, 12, 13, 37, 75} {
+			shuffled := algebra.Identity(f, n).PickRows(rng.Perm(n))
 			for _, a := range []grid.Words{random(rng, f, n, n), shuffled, holed(rng, f, n, n, n+9, true), holed(rng, f, n, n, max(n-1, 0), false)} {
 				inverse := a.Clone()
-				det, err := f.Invert(t.Context(), inverse)
+				det, err := algebra.Invert(t.Context(), f, inverse)
 				if _, want := naiveProfile(f, a); det != want || errors.Is(err, fault.ErrSingular) != (want == 0) {
 					t.Fatalf("n = %d: determinant %d, %v, want %d", n, det, err, want)
 				}
 				if err == nil {
-					same(t, "inverse", naiveMul(f, a, inverse), Identity(n))
+					same(t, "inverse", naiveMul(f, a, inverse), algebra.Identity(f, n))
 				}
 			}
 		}
@@ -167,15 +168,16 @@ func TestDecompose(t *testing.T) {
 				m = n
 			}
 			a := holed(rng, f, m, n, rng.IntN(90), trial%3 == 0)
-			d, err := f.Decompose(t.Context(), a.Clone())
+			d, err := algebra.Decompose(t.Context(), f, a.Clone())
 			must(t, err)
-			profile, det := naiveProfile(f, a)
-			quick, err := f.IndependentRows(t.Context(), a.Clone())
+			profile, _ := naiveProfile(f, a)
+			_, minor := naiveProfile(f, a.Pick(d.Rows[:d.Rank], d.Cols[:d.Rank]))
+			quick, err := algebra.DecomposePivots(t.Context(), f, a.Clone())
 			must(t, err)
-			if !slices.Equal(d.Rows[:d.Rank], profile) || !slices.Equal(quick, profile) || m == n && d.Det(f) != det {
-				t.Fatalf("%dx%d: rows %v and %v, want %v", m, n, d.Rows[:d.Rank], quick, profile)
+			if !slices.Equal(d.Rows[:d.Rank], profile) || !slices.Equal(quick.Rows[:quick.Rank], profile) || d.Minor(f) != minor {
+				t.Fatalf("%dx%d: rows %v and %v, want %v", m, n, d.Rows[:d.Rank], quick.Rows[:quick.Rank], profile)
 			}
-			l, u := d.Factors()
+			l, u := d.Factors(f)
 			same(t, "L·U", naiveMul(f, l, u), a.Pick(d.Rows, d.Cols))
 		}
 	})
@@ -184,9 +186,9 @@ func TestDecompose(t *testing.T) {
 func TestTriangularSolves(t *testing.T) {
 	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
 		for trial := range 16 {
-			n := []int{0, triangleLeaf, triangleLeaf + 1, 53}[trial/4]
-			tri := Triangle{random(rng, f, n, n), trial&1 == 1, trial&2 == 2}
-			full := Identity(n)
+			n := []int{0, 16, 17, 53}[trial/4]
+			tri := algebra.Triangle[uint64]{Grid: random(rng, f, n, n), Upper: trial&1 == 1, Unit: trial&2 == 2}
+			full := algebra.Identity(f, n)
 			for i := range n {
 				tri.Set(i, i, 1+rng.Uint64N(f.P-1))
 				for j := range n {
@@ -197,12 +199,29 @@ func TestTriangularSolves(t *testing.T) {
 			}
 			x := random(rng, f, n, rng.IntN(40))
 			b := naiveMul(f, full, x)
-			must(t, f.SolveLeft(t.Context(), tri, b))
+			must(t, algebra.SolveLeft(t.Context(), f, tri, b))
 			same(t, "left", b, x)
 			x = x.Transpose()
 			b = naiveMul(f, x, full)
-			must(t, f.SolveRight(t.Context(), tri, b))
+			must(t, algebra.SolveRight(t.Context(), f, tri, b))
 			same(t, "right", b, x)
+		}
+	})
+}
+
+func TestConvolve(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
+		for _, size := range [][2]int{{1, 1}, {40, 17}, {90, 35}, {nttMin - 1, 600}, {nttMin, 700}} {
+			a, b := random(rng, f, 1, size[0]).Data, random(rng, f, 1, size[1]).Data
+			want := make([]uint64, len(a)+len(b)-1)
+			for i, x := range a {
+				for j, y := range b {
+					want[i+j] = f.Add(want[i+j], f.Mul(x, y))
+				}
+			}
+			if !slices.Equal(f.Convolve(a, b), want) || !slices.Equal(algebra.Plain[uint64]{Field: f}.Convolve(a, b), want) {
+				t.Fatalf("%v: the product is wrong", size)
+			}
 		}
 	})
 }
@@ -210,10 +229,10 @@ func TestTriangularSolves(t *testing.T) {
 func BenchmarkDense(b *testing.B) {
 	for _, p := range []uint64{65521, 1<<51 - 129, 1<<64 - 59} {
 		for _, size := range [][2]int{{60, 1}, {300, 1}, {1000, 1}, {2000, 2}} {
-			f, n, rng := NewField(p, size[1]), size[0], rand.New(rand.NewPCG(1, 1))
+			f, n, rng := Field{kernel.NewModulus(p), size[1]}, size[0], rand.New(rand.NewPCG(1, 1))
 			x, y, z := random(rng, f, n, n).Clone(), random(rng, f, n, n).Clone(), grid.New[uint64](n, n)
 			run := func(op string, share float64, body func()) {
-				b.Run(fmt.Sprintf("%s/bits=%d/n=%d/workers=%d", op, bits.Len64(p), n, f.Workers), func(b *testing.B) {
+				b.Run(fmt.Sprintf("%s/bits=%d/n=%d/workers=%d", op, bits.Len64(p), n, f.workers), func(b *testing.B) {
 					for b.Loop() {
 						body()
 					}
@@ -221,8 +240,8 @@ func BenchmarkDense(b *testing.B) {
 				})
 			}
 			run("mul", 1, func() { _ = f.MatMul(b.Context(), z, x, y, kernel.Assign) })
-			run("invert", 1, func() { _, _ = f.Invert(b.Context(), x) })
-			run("pluq", 1.0/3, func() { z.CopyFrom(x); _, _ = f.Decompose(b.Context(), z) })
+			run("invert", 1, func() { _, _ = algebra.Invert(b.Context(), f, x) })
+			run("pluq", 1.0/3, func() { z.CopyFrom(x); _, _ = algebra.Decompose(b.Context(), f, z) })
 		}
 	}
 }

@@ -9,8 +9,6 @@ import (
 )
 
 const (
-	// minTaskCost is the least work, in nanoseconds, worth waking a worker for.
-	minTaskCost = 60e3
 	// maxTaskRows bounds the time between two looks at the context.
 	maxTaskRows = 340 * kernel.StripRows
 	// tasksPerWorker evens out the load where blocks are few.
@@ -25,7 +23,7 @@ func (f Field) MatMul(ctx context.Context, c, a, b grid.Words, how kernel.Update
 	switch {
 	case c.Rows == 0 || c.Cols == 0 || a.Cols == 0:
 		if how == kernel.Assign {
-			c.Clear()
+			c.Fill(0)
 		}
 		return ctx.Err()
 	case b.Cols <= thinCols && a.Cols >= thinDepth:
@@ -36,17 +34,6 @@ func (f Field) MatMul(ctx context.Context, c, a, b grid.Words, how kernel.Update
 		return f.mulWide(ctx, c, a, b, how)
 	}
 	return f.mulDots(ctx, c, a, b, how)
-}
-
-// Product returns a·b in a new grid.
-func (f Field) Product(ctx context.Context, a, b grid.Words) (grid.Words, error) {
-	c := grid.New[uint64](a.Rows, b.Cols)
-	return c, f.MatMul(ctx, c, a, b, kernel.Assign)
-}
-
-// workersFor returns how many workers a job of the given cost can keep busy.
-func (f Field) workersFor(cost float64) int {
-	return int(max(1, min(float64(f.Workers), cost/minTaskCost)))
 }
 
 // even returns the size, a multiple of unit, of the fewest equal parts of at
@@ -60,7 +47,7 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 // mulBlocked gives each task a block of c. The task packs the blocks of b that
 // it needs into its own L2 cache and streams rows of a past them.
 func (f Field) mulBlocked(ctx context.Context, c, a, b grid.Words, how kernel.Update) error {
-	workers := f.workersFor(kernel.Cost(a.Rows, a.Cols, b.Cols))
+	workers := par.Share(f.workers, kernel.Cost(a.Rows, a.Cols, b.Cols))
 	depth := even(a.Cols, kernel.MaxDepth, 2)
 	cols := even(c.Cols, kernel.BlockCols(depth), kernel.PanelCols)
 	across := ceilDiv(c.Cols, cols)
@@ -98,7 +85,7 @@ func (f Field) mulDots(ctx context.Context, c, a, b grid.Words, how kernel.Updat
 	if b.Cols > 1 || b.Stride > 1 {
 		columns = b.Transpose()
 	}
-	workers := f.workersFor(float64(a.Rows) * float64(a.Cols) * float64(b.Cols) / 4)
+	workers := par.Share(f.workers, float64(a.Rows)*float64(a.Cols)*float64(b.Cols)/4)
 	return par.Ranges(ctx, workers, c.Rows, band, func(_, i0, i1 int) error {
 		for j := 0; j < c.Cols && ctx.Err() == nil; j++ {
 			for i := i0; i < i1; i++ {

@@ -7,6 +7,7 @@ import (
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
 	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/pool"
 )
 
 // wideVectorMin is the smallest dimension at which mulWide beats dot products.
@@ -22,7 +23,7 @@ const wideVectorMin = 16
 func (f Field) mulWide(ctx context.Context, c, a, b grid.Words, how kernel.Update) error {
 	depth := even(a.Cols, kernel.MaxDepth, 2)
 	cols := even(c.Cols, kernel.BlockCols(depth), kernel.PanelCols)
-	workers := f.workersFor(3 * kernel.Cost(a.Rows, a.Cols, b.Cols))
+	workers := par.Share(f.workers, 3*kernel.Cost(a.Rows, a.Cols, b.Cols))
 	rows := even(c.Rows, min(wideTaskRows, ceilDiv(c.Rows, workers)), kernel.StripRows)
 
 	for k0 := 0; k0 < a.Cols; k0 += depth {
@@ -30,13 +31,13 @@ func (f Field) mulWide(ctx context.Context, c, a, b grid.Words, how kernel.Updat
 		right := halves(b.RowRange(k0, k1))
 		err := par.Ranges(ctx, workers, c.Rows, rows, func(_, i0, i1 int) error {
 			left := halves(a.View(i0, i1, k0, k1))
-			defer Release(left[:]...)
+			defer release(left)
 			for j0 := 0; j0 < c.Cols && ctx.Err() == nil; j0 += cols {
 				f.mulWideBlock(c.View(i0, i1, j0, min(j0+cols, c.Cols)), left, right, j0, how)
 			}
 			return ctx.Err()
 		})
-		if Release(right[:]...); err != nil {
+		if release(right); err != nil {
 			return err
 		}
 		if how == kernel.Assign {
@@ -51,7 +52,7 @@ const wideTaskRows = 32 * kernel.StripRows
 // halves returns x0, x1 and x0+x1 for the entries of g.
 func halves(g grid.Words) (planes [3]grid.Words) {
 	for i := range planes {
-		planes[i] = Scratch(g.Rows, g.Cols)
+		planes[i] = scratch(g.Rows, g.Cols)
 	}
 	for i := range g.Rows {
 		row := g.Row(i)
@@ -64,12 +65,18 @@ func halves(g grid.Words) (planes [3]grid.Words) {
 	return planes
 }
 
+func release(planes [3]grid.Words) {
+	for _, g := range planes {
+		pool.Put(g.Data)
+	}
+}
+
 // mulWideBlock updates c with the product of left and the columns of right from j0.
 func (f Field) mulWideBlock(c grid.Words, left, right [3]grid.Words, j0 int, how kernel.Update) {
 	m := kernel.NewMultiplier()
 	defer m.Release()
-	kept := Scratch(4*c.Rows, c.Cols) // for each row, both parts of a0·b0 and of a1·b1
-	defer Release(kept)
+	kept := scratch(4*c.Rows, c.Cols) // for each row, both parts of a0·b0 and of a1·b1
+	defer f.Release(kept)
 	for plane := range 2 {
 		m.Load(right[plane].ColRange(j0, j0+c.Cols))
 		m.Mul(left[plane], func(i int, lo, hi []uint64) {

@@ -10,10 +10,11 @@ import (
 
 // The kinds of failure.
 var (
-	ErrSingular = errors.New("matrix is singular")
-	ErrShape    = errors.New("shapes do not fit")
-	ErrLimit    = errors.New("limit exceeded")
-	ErrField    = errors.New("fields differ")
+	ErrSingular     = errors.New("matrix is singular")
+	ErrShape        = errors.New("shapes do not fit")
+	ErrLimit        = errors.New("limit exceeded")
+	ErrInconsistent = errors.New("system is inconsistent")
+	ErrField        = errors.New("wrong field")
 )
 
 const (
@@ -80,8 +81,9 @@ func CheckSquare(a Shaped) error {
 
 // CheckIndex panics if (i, j) is outside a, as a slice would.
 func CheckIndex(a Shaped, i, j int) {
-	if m, n := a.Dims(); i < 0 || i >= m || j < 0 || j >= n {
-		panic(fmt.Sprintf("zmat: index (%d, %d) out of range for a %dx%d matrix", i, j, m, n))
+	rows, cols := a.Dims()
+	if err := CheckPlace(rows, cols, i, j); err != nil {
+		panic(err)
 	}
 }
 
@@ -91,6 +93,48 @@ func CheckSystem(a, b Shaped) error {
 	k, l := b.Dims()
 	if m != k {
 		return fmt.Errorf("%w: a %dx%d matrix cannot have a %dx%d right-hand side", ErrShape, m, n, k, l)
+	}
+	return nil
+}
+
+// CheckCandidate reports whether c has the shape of a times b.
+func CheckCandidate(a, b, c Shaped) error {
+	if err := CheckProduct(a, b); err != nil {
+		return err
+	}
+	m, _ := a.Dims()
+	_, n := b.Dims()
+	if rows, cols := c.Dims(); rows != m || cols != n {
+		return fmt.Errorf("%w: the product is %dx%d, not %dx%d", ErrShape, m, n, rows, cols)
+	}
+	return nil
+}
+
+// CheckInverse reports whether b has the shape of an inverse of a.
+func CheckInverse(a, b Shaped) error {
+	if err := CheckSquare(a); err != nil {
+		return err
+	}
+	n, _ := a.Dims()
+	if rows, cols := b.Dims(); rows != n || cols != n {
+		return fmt.Errorf("%w: the inverse is %dx%d, not %dx%d", ErrShape, n, n, rows, cols)
+	}
+	return nil
+}
+
+// CheckSame reports whether a and b have the same shape.
+func CheckSame(a, b Shaped) error {
+	m, n := a.Dims()
+	if rows, cols := b.Dims(); rows != m || cols != n {
+		return fmt.Errorf("%w: %dx%d and %dx%d differ", ErrShape, m, n, rows, cols)
+	}
+	return nil
+}
+
+// CheckPlace reports whether (i, j) lies in a matrix of the given shape.
+func CheckPlace(rows, cols, i, j int) error {
+	if i < 0 || i >= rows || j < 0 || j >= cols {
+		return fmt.Errorf("%w: (%d, %d) is outside a %dx%d matrix", ErrShape, i, j, rows, cols)
 	}
 	return nil
 }

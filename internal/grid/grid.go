@@ -1,6 +1,8 @@
 // Package grid provides rectangular views of slices.
 package grid
 
+import "slices"
+
 // A Grid is a view of a matrix stored by rows: entry (i, j) is
 // Data[i*Stride+j]. Copies of a Grid share their entries.
 type Grid[E any] struct {
@@ -49,10 +51,17 @@ func (g Grid[E]) CopyFrom(src Grid[E]) {
 	}
 }
 
-// Clear sets every entry to the zero value.
-func (g Grid[E]) Clear() {
-	for i := range g.Rows {
-		clear(g.Row(i))
+// Fill sets every entry to x.
+func (g Grid[E]) Fill(x E) {
+	if g.Rows == 0 {
+		return
+	}
+	first := g.Row(0)
+	for j := range first {
+		first[j] = x
+	}
+	for i := 1; i < g.Rows; i++ {
+		copy(g.Row(i), first)
 	}
 }
 
@@ -65,17 +74,29 @@ func (g Grid[E]) Clone() Grid[E] {
 
 // Transpose returns a transposed copy of g.
 func (g Grid[E]) Transpose() Grid[E] {
-	const band = 16 // rows read together, so that whole cache lines are written
 	t := New[E](g.Cols, g.Rows)
-	for i0 := 0; i0 < g.Rows; i0 += band {
-		for j := range g.Cols {
-			out := t.Row(j)[i0:min(i0+band, g.Rows)]
-			for i := range out {
-				out[i] = g.At(i0+i, j)
-			}
+	t.CopyTransposed(g)
+	return t
+}
+
+// CopyTransposed overwrites g with the transpose of src.
+func (g Grid[E]) CopyTransposed(src Grid[E]) {
+	const band = 8 // rows read together, so that whole cache lines are written
+	i := 0
+	for ; i+band <= src.Rows; i += band {
+		r0, r1, r2, r3 := src.Row(i), src.Row(i+1), src.Row(i+2), src.Row(i+3)
+		r4, r5, r6, r7 := src.Row(i+4), src.Row(i+5), src.Row(i+6), src.Row(i+7)
+		for j := range r0 {
+			out := g.Data[j*g.Stride+i:][:band]
+			out[0], out[1], out[2], out[3] = r0[j], r1[j], r2[j], r3[j]
+			out[4], out[5], out[6], out[7] = r4[j], r5[j], r6[j], r7[j]
 		}
 	}
-	return t
+	for ; i < src.Rows; i++ {
+		for j, x := range src.Row(i) {
+			g.Set(j, i, x)
+		}
+	}
 }
 
 // Pick returns a copy of the listed rows and columns, in the order given.
@@ -131,4 +152,23 @@ func Indices(n int) []int {
 		all[i] = i
 	}
 	return all
+}
+
+// Marked returns the indices at which marks is true.
+func Marked(marks []bool) (indices []int) {
+	for i, marked := range marks {
+		if marked {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
+// Others returns those of 0, ..., n-1 that are not in list.
+func Others(list []int, n int) []int {
+	marks := slices.Repeat([]bool{true}, n)
+	for _, i := range list {
+		marks[i] = false
+	}
+	return Marked(marks)
 }

@@ -10,6 +10,7 @@ var avx2 = loops{
 	name: "avx2", rate: 8,
 	load: load2, strip: strip2,
 	fold: fold2, scale: scale2, dot: dotGeneric,
+	mulEach: mulEach2, butterfly: butterfly2,
 }
 
 const (
@@ -76,4 +77,22 @@ func scale2(m *Modulus, dst, src []uint64, w, keep uint64) {
 		scaleAVX2(&dst[0], &src[0], n, float64(int64(m.P)), value, ratio, keep)
 	}
 	scaleGeneric(m, dst[n:], src[n:], w, keep)
+}
+
+func mulEach2(m *Modulus, dst, a, b []uint64) {
+	n := len(dst) &^ (lanes2 - 1)
+	if n > 0 {
+		mulEachAVX2(&dst[0], &a[0], &b[0], n, float64(int64(m.P)))
+	}
+	mulEachGeneric(m, dst[n:], a[n:], b[n:])
+}
+
+func butterfly2(m *Modulus, x, y []uint64, w Twiddle, inverse bool) {
+	n := len(x) &^ (lanes2 - 1)
+	if value, ratio := m.centred(w.w); n > 0 && inverse {
+		inverseButterflyAVX2(&x[0], &y[0], n, float64(int64(m.P)), value, ratio)
+	} else if n > 0 {
+		butterflyAVX2(&x[0], &y[0], n, float64(int64(m.P)), value, ratio)
+	}
+	butterflyGeneric(m, x[n:], y[n:], w, inverse)
 }

@@ -25,6 +25,16 @@ var avx512 = loops{
 	dot: func(m *Modulus, a, b []uint64) uint64 {
 		return m.reduceSum(dotAVX512(&a[0], &b[0], len(a)))
 	},
+	mulEach: func(m *Modulus, dst, a, b []uint64) {
+		mulEachAVX512(&dst[0], &a[0], &b[0], len(dst), m.P, &m.plus[0].w)
+	},
+	butterfly: func(m *Modulus, x, y []uint64, w Twiddle, inverse bool) {
+		if inverse {
+			inverseButterflyAVX512(&x[0], &y[0], len(x), m.P, w.w, w.quotient)
+		} else {
+			butterflyAVX512(&x[0], &y[0], len(x), m.P, w.w, w.quotient)
+		}
+	},
 }
 
 var tiles512 = [StripRows]func(sums, a *uint64, stride int, panel *uint64, depth int, pairs *uint64){

@@ -11,6 +11,7 @@ var generic = loops{
 	name: "generic", rate: 1.2,
 	load: loadGeneric, strip: stripGeneric,
 	fold: foldGeneric, scale: scaleGeneric, dot: dotGeneric,
+	mulEach: mulEachGeneric, butterfly: butterflyGeneric,
 }
 
 // loadGeneric stores b by columns.
@@ -89,4 +90,25 @@ func dotGeneric(m *Modulus, a, b []uint64) uint64 {
 		top += carry
 	}
 	return m.Reduce128(m.Reduce128(top, middle), bottom)
+}
+
+func mulEachGeneric(m *Modulus, dst, a, b []uint64) {
+	for j := range dst {
+		dst[j] = m.Mul(a[j], b[j])
+	}
+}
+
+func butterflyGeneric(m *Modulus, x, y []uint64, w Twiddle, inverse bool) {
+	times := func(v uint64) uint64 {
+		q, _ := bits.Mul64(v<<(64-LowBits), w.quotient)
+		return m.Sub(v*w.w-q*m.P, m.P)
+	}
+	for j, u := range x {
+		if v := y[j]; inverse {
+			x[j], y[j] = m.Add(u, v), times(m.Sub(u, v))
+		} else {
+			v = times(v)
+			x[j], y[j] = m.Add(u, v), m.Sub(u, v)
+		}
+	}
 }

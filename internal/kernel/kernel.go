@@ -44,6 +44,9 @@ type loops struct {
 	fold  func(m *Modulus, dst, lo, hi []uint64, by *[3]factor, keep uint64)
 	scale func(m *Modulus, dst, src []uint64, w, keep uint64)
 	dot   func(m *Modulus, a, b []uint64) uint64
+
+	mulEach   func(m *Modulus, dst, a, b []uint64)
+	butterfly func(m *Modulus, x, y []uint64, w Twiddle, inverse bool)
 }
 
 // available lists the kernels that this CPU can run, the fastest first.

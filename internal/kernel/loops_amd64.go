@@ -59,6 +59,21 @@ func foldAVX512(dst *uint64, lo *uint64, hi *uint64, n int, p uint64, by *uint64
 //go:noescape
 func scaleAVX512(dst *uint64, src *uint64, n int, p uint64, w uint64, quotient uint64, keep uint64)
 
+// mulEachAVX512 multiplies word by word modulo p.
+//
+//go:noescape
+func mulEachAVX512(dst *uint64, a *uint64, b *uint64, n int, p uint64, by *uint64)
+
+// butterflyAVX512 is one direction of Modulus.Butterfly.
+//
+//go:noescape
+func butterflyAVX512(x *uint64, y *uint64, n int, p uint64, w uint64, quotient uint64)
+
+// inverseButterflyAVX512 is one direction of Modulus.Butterfly.
+//
+//go:noescape
+func inverseButterflyAVX512(x *uint64, y *uint64, n int, p uint64, w uint64, quotient uint64)
+
 // splitPanelAVX2 writes the planes of groups of eight entries, in the order 0, 4, 1, 5, 2, 6, 3, 7.
 //
 //go:noescape
@@ -83,3 +98,18 @@ func foldAVX2(dst *uint64, lo *uint64, hi *uint64, n int, p float64, by *float64
 //
 //go:noescape
 func scaleAVX2(dst *uint64, src *uint64, n int, p float64, w float64, ratio float64, keep uint64)
+
+// mulEachAVX2 is mulEachAVX512 for a multiple of four words.
+//
+//go:noescape
+func mulEachAVX2(dst *uint64, a *uint64, b *uint64, n int, p float64)
+
+// butterflyAVX2 is one direction of Modulus.Butterfly, for a multiple of four words.
+//
+//go:noescape
+func butterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio float64)
+
+// inverseButterflyAVX2 is one direction of Modulus.Butterfly, for a multiple of four words.
+//
+//go:noescape
+func inverseButterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio float64)

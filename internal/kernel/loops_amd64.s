@@ -1283,6 +1283,199 @@ done:
 	VZEROUPPER
 	RET
 
+// func mulEachAVX512(dst *uint64, a *uint64, b *uint64, n int, p uint64, by *uint64)
+// Requires: AVX, AVX512F, AVX512IFMA, BMI2
+TEXT ·mulEachAVX512(SB), $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	MOVQ         by+40(FP), BX
+	MOVQ         p+32(FP), SI
+	VPBROADCASTQ SI, Z0
+	VPXORQ       Z1, Z1, Z1
+	MOVQ         $0x000fffffffffffff, SI
+	VPBROADCASTQ SI, Z2
+	VPSUBQ       Z0, Z1, Z1
+	VPADDQ       Z0, Z0, Z3
+	VPBROADCASTQ (BX), Z4
+	VPBROADCASTQ 8(BX), Z5
+	VPBROADCASTQ 16(BX), Z6
+	VPBROADCASTQ 24(BX), Z7
+	MOVQ         n+24(FP), BX
+	MOVQ         $0x0000000000000010, SI
+	MOVQ         $0x000000000000ffff, DI
+	BZHIQ        SI, DI, DI
+	KMOVW        DI, K1
+	KSHIFTRW     $0x08, K1, K2
+	JMP          test
+
+loop:
+	VPXORQ      Z8, Z8, Z8
+	VPXORQ      Z9, Z9, Z9
+	VMOVDQU64.Z (CX), K1, Z10
+	VMOVDQU64.Z (DX), K1, Z11
+	VPMADD52LUQ Z10, Z11, Z8
+	VPMADD52HUQ Z10, Z11, Z9
+	VPXORQ      Z12, Z12, Z12
+	VPXORQ      Z13, Z13, Z13
+	VPMADD52HUQ Z8, Z5, Z12
+	VPMADD52LUQ Z8, Z4, Z13
+	VPMADD52LUQ Z12, Z1, Z13
+	VPANDQ      Z2, Z13, Z13
+	VPXORQ      Z14, Z14, Z14
+	VPXORQ      Z15, Z15, Z15
+	VPMADD52HUQ Z9, Z7, Z14
+	VPMADD52LUQ Z9, Z6, Z15
+	VPMADD52LUQ Z14, Z1, Z15
+	VPANDQ      Z2, Z15, Z15
+	VPADDQ      Z13, Z15, Z10
+	VPSUBQ      Z3, Z10, Z11
+	VPMINUQ     Z11, Z10, Z10
+	VPSUBQ      Z0, Z10, Z11
+	VPMINUQ     Z11, Z10, Z10
+	VMOVDQU64   Z10, K1, (AX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	ADDQ        $0x00000040, DX
+	SUBQ        $0x08, BX
+
+test:
+	CMPQ     BX, $0x08
+	JGE      loop
+	TESTQ    BX, BX
+	JLE      done
+	MOVQ     $0x000000000000ffff, SI
+	BZHIQ    BX, SI, SI
+	KMOVW    SI, K1
+	KSHIFTRW $0x08, K1, K2
+	JMP      loop
+
+done:
+	VZEROUPPER
+	RET
+
+// func butterflyAVX512(x *uint64, y *uint64, n int, p uint64, w uint64, quotient uint64)
+// Requires: AVX, AVX512F, AVX512IFMA, BMI2
+TEXT ·butterflyAVX512(SB), $0-48
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         p+24(FP), DX
+	VPBROADCASTQ DX, Z0
+	VPXORQ       Z1, Z1, Z1
+	MOVQ         $0x000fffffffffffff, DX
+	VPBROADCASTQ DX, Z2
+	VPSUBQ       Z0, Z1, Z1
+	MOVQ         w+32(FP), DX
+	VPBROADCASTQ DX, Z3
+	MOVQ         quotient+40(FP), DX
+	VPBROADCASTQ DX, Z4
+	MOVQ         n+16(FP), DX
+	MOVQ         $0x0000000000000010, BX
+	MOVQ         $0x000000000000ffff, SI
+	BZHIQ        BX, SI, SI
+	KMOVW        SI, K1
+	KSHIFTRW     $0x08, K1, K2
+	JMP          test
+
+loop:
+	VMOVDQU64.Z (AX), K1, Z5
+	VMOVDQU64.Z (CX), K1, Z6
+	VPXORQ      Z7, Z7, Z7
+	VPXORQ      Z8, Z8, Z8
+	VPMADD52HUQ Z6, Z4, Z7
+	VPMADD52LUQ Z6, Z3, Z8
+	VPMADD52LUQ Z7, Z1, Z8
+	VPANDQ      Z2, Z8, Z8
+	VPSUBQ      Z0, Z8, Z6
+	VPMINUQ     Z6, Z8, Z8
+	VPADDQ      Z5, Z8, Z6
+	VPADDQ      Z5, Z0, Z5
+	VPSUBQ      Z8, Z5, Z5
+	VPSUBQ      Z0, Z6, Z9
+	VPMINUQ     Z9, Z6, Z6
+	VPSUBQ      Z0, Z5, Z9
+	VPMINUQ     Z9, Z5, Z5
+	VMOVDQU64   Z6, K1, (AX)
+	VMOVDQU64   Z5, K1, (CX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x08, DX
+
+test:
+	CMPQ     DX, $0x08
+	JGE      loop
+	TESTQ    DX, DX
+	JLE      done
+	MOVQ     $0x000000000000ffff, BX
+	BZHIQ    DX, BX, BX
+	KMOVW    BX, K1
+	KSHIFTRW $0x08, K1, K2
+	JMP      loop
+
+done:
+	VZEROUPPER
+	RET
+
+// func inverseButterflyAVX512(x *uint64, y *uint64, n int, p uint64, w uint64, quotient uint64)
+// Requires: AVX, AVX512F, AVX512IFMA, BMI2
+TEXT ·inverseButterflyAVX512(SB), $0-48
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         p+24(FP), DX
+	VPBROADCASTQ DX, Z0
+	VPXORQ       Z1, Z1, Z1
+	MOVQ         $0x000fffffffffffff, DX
+	VPBROADCASTQ DX, Z2
+	VPSUBQ       Z0, Z1, Z1
+	MOVQ         w+32(FP), DX
+	VPBROADCASTQ DX, Z3
+	MOVQ         quotient+40(FP), DX
+	VPBROADCASTQ DX, Z4
+	MOVQ         n+16(FP), DX
+	MOVQ         $0x0000000000000010, BX
+	MOVQ         $0x000000000000ffff, SI
+	BZHIQ        BX, SI, SI
+	KMOVW        SI, K1
+	KSHIFTRW     $0x08, K1, K2
+	JMP          test
+
+loop:
+	VMOVDQU64.Z (AX), K1, Z5
+	VMOVDQU64.Z (CX), K1, Z6
+	VPADDQ      Z5, Z6, Z7
+	VPADDQ      Z5, Z0, Z5
+	VPSUBQ      Z6, Z5, Z5
+	VPXORQ      Z8, Z8, Z8
+	VPXORQ      Z9, Z9, Z9
+	VPMADD52HUQ Z5, Z4, Z8
+	VPMADD52LUQ Z5, Z3, Z9
+	VPMADD52LUQ Z8, Z1, Z9
+	VPANDQ      Z2, Z9, Z9
+	VPSUBQ      Z0, Z7, Z5
+	VPMINUQ     Z5, Z7, Z7
+	VPSUBQ      Z0, Z9, Z5
+	VPMINUQ     Z5, Z9, Z9
+	VMOVDQU64   Z7, K1, (AX)
+	VMOVDQU64   Z9, K1, (CX)
+	ADDQ        $0x00000040, AX
+	ADDQ        $0x00000040, CX
+	SUBQ        $0x08, DX
+
+test:
+	CMPQ     DX, $0x08
+	JGE      loop
+	TESTQ    DX, DX
+	JLE      done
+	MOVQ     $0x000000000000ffff, BX
+	BZHIQ    DX, BX, BX
+	KMOVW    BX, K1
+	KSHIFTRW $0x08, K1, K2
+	JMP      loop
+
+done:
+	VZEROUPPER
+	RET
+
 // func splitPanelAVX2(dst *uint64, plane int, src *uint64, stride int, groups int, mask *int64)
 // Requires: AVX, AVX2
 TEXT ·splitPanelAVX2(SB), $0-48
@@ -1519,11 +1712,11 @@ TEXT ·foldAVX2(SB), $0-56
 	MOVQ         $0x4330000000000000, SI
 	VMOVQ        SI, X2
 	VPBROADCASTQ X2, Y2
-	MOVQ         keep+48(FP), SI
-	VMOVQ        SI, X3
-	VPBROADCASTQ X3, Y3
 	VDIVPD       Y0, Y1, Y1
 	MOVQ         $0x000fffffffffffff, SI
+	VMOVQ        SI, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         keep+48(FP), SI
 	VMOVQ        SI, X4
 	VPBROADCASTQ X4, Y4
 	VBROADCASTSD (BX), Y5
@@ -1536,7 +1729,7 @@ TEXT ·foldAVX2(SB), $0-56
 	JMP          loop_test
 
 loop:
-	VPAND        (AX), Y3, Y11
+	VPAND        (AX), Y4, Y11
 	VPOR         Y2, Y11, Y11
 	VSUBPD       Y2, Y11, Y11
 	VMOVDQU      (CX), Y12
@@ -1550,7 +1743,7 @@ loop:
 	VADDPD       Y12, Y13, Y13
 	VADDPD       Y13, Y11, Y11
 	VMOVDQU      (DX), Y12
-	VPAND        Y4, Y12, Y12
+	VPAND        Y3, Y12, Y12
 	VPOR         Y2, Y12, Y12
 	VSUBPD       Y2, Y12, Y12
 	VMULPD       Y7, Y12, Y13
@@ -1604,26 +1797,26 @@ TEXT ·scaleAVX2(SB), $0-56
 	MOVQ         $0x4330000000000000, DX
 	VMOVQ        DX, X2
 	VPBROADCASTQ X2, Y2
-	MOVQ         keep+48(FP), DX
-	VMOVQ        DX, X3
-	VPBROADCASTQ X3, Y3
 	VDIVPD       Y0, Y1, Y1
-	VBROADCASTSD w+32(FP), Y4
-	VBROADCASTSD ratio+40(FP), Y5
+	VBROADCASTSD w+32(FP), Y3
+	VBROADCASTSD ratio+40(FP), Y4
+	MOVQ         keep+48(FP), DX
+	VMOVQ        DX, X5
+	VPBROADCASTQ X5, Y5
 	MOVQ         n+16(FP), DX
 	JMP          loop_test
 
 loop:
-	VPAND        (AX), Y3, Y6
+	VPAND        (AX), Y5, Y6
 	VPOR         Y2, Y6, Y6
 	VSUBPD       Y2, Y6, Y6
 	VMOVDQU      (CX), Y7
 	VPOR         Y2, Y7, Y7
 	VSUBPD       Y2, Y7, Y7
-	VMULPD       Y4, Y7, Y8
-	VMULPD       Y5, Y7, Y9
+	VMULPD       Y3, Y7, Y8
+	VMULPD       Y4, Y7, Y9
 	VROUNDPD     $0x08, Y9, Y9
-	VFMSUB213PD  Y8, Y4, Y7
+	VFMSUB213PD  Y8, Y3, Y7
 	VFNMADD231PD Y0, Y9, Y8
 	VADDPD       Y7, Y8, Y8
 	VADDPD       Y8, Y6, Y6
@@ -1637,6 +1830,190 @@ loop:
 	VADDPD       Y2, Y6, Y6
 	VPXOR        Y2, Y6, Y6
 	VMOVDQU      Y6, (AX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x04, DX
+
+loop_test:
+	CMPQ DX, $0x04
+	JGE  loop
+	VZEROUPPER
+	RET
+
+// func mulEachAVX2(dst *uint64, a *uint64, b *uint64, n int, p float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·mulEachAVX2(SB), $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         a+8(FP), CX
+	MOVQ         b+16(FP), DX
+	VBROADCASTSD p+32(FP), Y0
+	MOVQ         $0x3ff0000000000000, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x4330000000000000, BX
+	VMOVQ        BX, X2
+	VPBROADCASTQ X2, Y2
+	VDIVPD       Y0, Y1, Y1
+	MOVQ         n+24(FP), BX
+	JMP          loop_test
+
+loop:
+	VPXOR        Y3, Y3, Y3
+	VMOVDQU      (DX), Y4
+	VPOR         Y2, Y4, Y4
+	VSUBPD       Y2, Y4, Y4
+	VMULPD       Y1, Y4, Y5
+	VMOVDQU      (CX), Y6
+	VPOR         Y2, Y6, Y6
+	VSUBPD       Y2, Y6, Y6
+	VMULPD       Y4, Y6, Y7
+	VMULPD       Y5, Y6, Y5
+	VROUNDPD     $0x08, Y5, Y5
+	VFMSUB213PD  Y7, Y4, Y6
+	VFNMADD231PD Y0, Y5, Y7
+	VADDPD       Y6, Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VMULPD       Y1, Y3, Y4
+	VROUNDPD     $0x08, Y4, Y4
+	VFNMADD231PD Y0, Y4, Y3
+	VPXOR        Y4, Y4, Y4
+	VCMPPD       $0x01, Y4, Y3, Y4
+	VANDPD       Y0, Y4, Y4
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y2, Y3, Y3
+	VPXOR        Y2, Y3, Y3
+	VMOVDQU      Y3, (AX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	ADDQ         $0x00000020, DX
+	SUBQ         $0x04, BX
+
+loop_test:
+	CMPQ BX, $0x04
+	JGE  loop
+	VZEROUPPER
+	RET
+
+// func butterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·butterflyAVX2(SB), $0-48
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	VBROADCASTSD p+24(FP), Y0
+	MOVQ         $0x3ff0000000000000, DX
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x4330000000000000, DX
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VDIVPD       Y0, Y1, Y1
+	VBROADCASTSD w+32(FP), Y3
+	VBROADCASTSD ratio+40(FP), Y4
+	MOVQ         n+16(FP), DX
+	JMP          loop_test
+
+loop:
+	VMOVDQU      (AX), Y5
+	VPOR         Y2, Y5, Y5
+	VSUBPD       Y2, Y5, Y5
+	VMOVDQU      (CX), Y6
+	VPOR         Y2, Y6, Y6
+	VSUBPD       Y2, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VMULPD       Y3, Y6, Y8
+	VMULPD       Y4, Y6, Y9
+	VROUNDPD     $0x08, Y9, Y9
+	VFMSUB213PD  Y8, Y3, Y6
+	VFNMADD231PD Y0, Y9, Y8
+	VADDPD       Y6, Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y5, Y6
+	VSUBPD       Y7, Y5, Y5
+	VMULPD       Y1, Y6, Y7
+	VROUNDPD     $0x08, Y7, Y7
+	VFNMADD231PD Y0, Y7, Y6
+	VPXOR        Y7, Y7, Y7
+	VCMPPD       $0x01, Y7, Y6, Y7
+	VANDPD       Y0, Y7, Y7
+	VADDPD       Y7, Y6, Y6
+	VADDPD       Y2, Y6, Y6
+	VPXOR        Y2, Y6, Y6
+	VMOVDQU      Y6, (AX)
+	VMULPD       Y1, Y5, Y6
+	VROUNDPD     $0x08, Y6, Y6
+	VFNMADD231PD Y0, Y6, Y5
+	VPXOR        Y6, Y6, Y6
+	VCMPPD       $0x01, Y6, Y5, Y6
+	VANDPD       Y0, Y6, Y6
+	VADDPD       Y6, Y5, Y5
+	VADDPD       Y2, Y5, Y5
+	VPXOR        Y2, Y5, Y5
+	VMOVDQU      Y5, (CX)
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, CX
+	SUBQ         $0x04, DX
+
+loop_test:
+	CMPQ DX, $0x04
+	JGE  loop
+	VZEROUPPER
+	RET
+
+// func inverseButterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·inverseButterflyAVX2(SB), $0-48
+	MOVQ         x+0(FP), AX
+	MOVQ         y+8(FP), CX
+	VBROADCASTSD p+24(FP), Y0
+	MOVQ         $0x3ff0000000000000, DX
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x4330000000000000, DX
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VDIVPD       Y0, Y1, Y1
+	VBROADCASTSD w+32(FP), Y3
+	VBROADCASTSD ratio+40(FP), Y4
+	MOVQ         n+16(FP), DX
+	JMP          loop_test
+
+loop:
+	VMOVDQU      (AX), Y5
+	VPOR         Y2, Y5, Y5
+	VSUBPD       Y2, Y5, Y5
+	VMOVDQU      (CX), Y6
+	VPOR         Y2, Y6, Y6
+	VSUBPD       Y2, Y6, Y6
+	VADDPD       Y6, Y5, Y7
+	VSUBPD       Y6, Y5, Y5
+	VPXOR        Y6, Y6, Y6
+	VMULPD       Y3, Y5, Y8
+	VMULPD       Y4, Y5, Y9
+	VROUNDPD     $0x08, Y9, Y9
+	VFMSUB213PD  Y8, Y3, Y5
+	VFNMADD231PD Y0, Y9, Y8
+	VADDPD       Y5, Y8, Y8
+	VADDPD       Y8, Y6, Y6
+	VMULPD       Y1, Y7, Y5
+	VROUNDPD     $0x08, Y5, Y5
+	VFNMADD231PD Y0, Y5, Y7
+	VPXOR        Y5, Y5, Y5
+	VCMPPD       $0x01, Y5, Y7, Y5
+	VANDPD       Y0, Y5, Y5
+	VADDPD       Y5, Y7, Y7
+	VADDPD       Y2, Y7, Y7
+	VPXOR        Y2, Y7, Y7
+	VMOVDQU      Y7, (AX)
+	VMULPD       Y1, Y6, Y5
+	VROUNDPD     $0x08, Y5, Y5
+	VFNMADD231PD Y0, Y5, Y6
+	VPXOR        Y5, Y5, Y5
+	VCMPPD       $0x01, Y5, Y6, Y5
+	VANDPD       Y0, Y5, Y5
+	VADDPD       Y5, Y6, Y6
+	VADDPD       Y2, Y6, Y6
+	VPXOR        Y2, Y6, Y6
+	VMOVDQU      Y6, (CX)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
 	SUBQ         $0x04, DX

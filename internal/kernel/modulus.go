@@ -1,6 +1,9 @@
 package kernel
 
-import "github.com/zmat-go/zmat/internal/word"
+import (
+	"github.com/zmat-go/zmat/internal/pool"
+	"github.com/zmat-go/zmat/internal/word"
+)
 
 // A Modulus does arithmetic on rows of residues. Any modulus works; those below
 // 2^Bits use the vector loops.
@@ -68,7 +71,8 @@ func (m *Modulus) Fold(dst, lo, hi []uint64, how Update) {
 	m.loops().fold(m, dst, lo[:len(dst)], hi[:len(dst)], by, keep)
 }
 
-// Scale sets dst to w·src. They may be the same slice.
+// Scale sets dst to w·src. They may be the same slice. The words of src need
+// not be reduced if they have at most Bits bits.
 func (m *Modulus) Scale(dst, src []uint64, w uint64) { m.scale(dst, src, w, 0) }
 
 // AddScaled adds w·src to dst.
@@ -99,5 +103,54 @@ func (m *Modulus) Lift(dst []uint64, src []int64) {
 	dst, p := dst[:len(src)], m.P
 	for i, x := range src {
 		dst[i] = uint64(x) + p&uint64(x>>63)
+	}
+}
+
+// MulEach sets dst[j] to a[j]·b[j]. dst may be a or b.
+func (m *Modulus) MulEach(dst, a, b []uint64) {
+	for i := 0; i < len(dst); i += maxRun {
+		end := min(i+maxRun, len(dst))
+		m.loops().mulEach(m, dst[i:end], a[i:end], b[i:end])
+	}
+}
+
+// A Twiddle is a residue prepared for Butterfly.
+type Twiddle factor
+
+// Twiddle prepares w, for a narrow modulus.
+func (m *Modulus) Twiddle(w uint64) Twiddle { return Twiddle(m.factor(w)) }
+
+// Butterfly sets (x, y) to (x + w·y, x - w·y), or with inverse to
+// (x + y, w·(x - y)). The modulus is narrow.
+func (m *Modulus) Butterfly(x, y []uint64, w Twiddle, inverse bool) {
+	for i := 0; i < len(x); i += maxRun {
+		end := min(i+maxRun, len(x))
+		active.butterfly(m, x[i:end], y[i:end], w, inverse)
+	}
+}
+
+// Powers fills dst with 1, w, w² and so on.
+func (m *Modulus) Powers(dst []uint64, w uint64) {
+	if len(dst) == 0 {
+		return
+	}
+	dst[0] = 1
+	for n := 1; n < len(dst); n, w = 2*n, m.Mul(w, w) {
+		more := dst[n:min(2*n, len(dst))]
+		m.Scale(more, dst, w)
+	}
+}
+
+// ReduceEach sets dst to the residues of any words.
+func (m *Modulus) ReduceEach(dst, src []uint64) {
+	buf := pool.Get(2 * MaxCols)
+	defer pool.Put(buf)
+	lo, hi := buf[:MaxCols], buf[MaxCols:]
+	for i := 0; i < len(src); i += MaxCols {
+		some := src[i:min(i+MaxCols, len(src))]
+		for j, x := range some {
+			lo[j], hi[j] = x&lowMask, x>>LowBits
+		}
+		m.Fold(dst[i:i+len(some)], lo, hi, Assign)
 	}
 }

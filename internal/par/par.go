@@ -69,3 +69,27 @@ func Ranges(ctx context.Context, workers, n, size int, body func(worker, lo, hi 
 		return body(worker, i*size, min(n, (i+1)*size))
 	})
 }
+
+// minTaskCost is the least work, in nanoseconds, worth waking a worker for.
+const minTaskCost = 50e3
+
+// Share returns how many of the workers a job can keep busy, given its estimated
+// nanoseconds on one core.
+func Share(workers int, cost float64) int {
+	return int(max(1, min(float64(workers), cost/minTaskCost)))
+}
+
+// Spread calls body(i, inner) for each i in [0, n), where each call costs about
+// the given nanoseconds and may itself use inner workers. Calls run side by side
+// while there are enough of them, and the last few share the workers.
+func Spread(ctx context.Context, workers, n int, cost float64, body func(i, inner int) error) error {
+	workers = Share(workers, cost*float64(n))
+	whole := n / workers * workers
+	if Share(2, cost/4) == 1 { // too small to divide
+		whole = n
+	}
+	if err := For(ctx, workers, whole, func(_, i int) error { return body(i, 1) }); err != nil || whole == n {
+		return err
+	}
+	return For(ctx, workers, n-whole, func(_, i int) error { return body(whole+i, workers/(n-whole)) })
+}

@@ -117,17 +117,17 @@ func fraction(m *word.Modulus, r uint64) int64 {
 type Sink func(worker, j int, mag []uint64, negative bool)
 
 // Cost estimates the nanoseconds that Combine takes for n entries on one core.
-func (b *Basis) Cost(n int) float64 {
-	k := len(b.mods)
-	return kernel.Cost(k+fractionDigits, k, n) + float64(n+k)*float64(2*k+20)
+func (b *Basis) Cost(n int) float64 { return CombineCost(len(b.mods), n) }
+
+// CombineCost is Cost for a basis of k primes.
+func CombineCost(k, n int) float64 {
+	return kernel.Cost(k+fractionDigits, min(k, 2*leafPrimes), n) + (float64(n)+3*float64(k))*float64(2*k+20)
 }
 
 // Combine computes the wanted entries and hands each to sink. The basis is not empty.
 func (b *Basis) Combine(ctx context.Context, workers int, q Query, sink Sink) error {
 	n, weights := len(q.Rows[0]), b.weights(q.Scale)
-	if b.Cost(n) < minParallelCost {
-		workers = 1
-	}
+	workers = par.Share(workers, b.Cost(n))
 	if len(b.mods) == 1 && b.mods[0].Narrow() && q.Spare == 0 {
 		return combineOne(ctx, workers, b.mods[0], q.Rows[0], weights[0], sink)
 	}
@@ -138,24 +138,16 @@ func (b *Basis) Combine(ctx context.Context, workers int, q Query, sink Sink) er
 	tables := make([]*table, len(leaves))
 	defer releaseTables(tables)
 	err := par.For(ctx, workers, len(leaves), func(_, i int) error {
-		tables[i] = newTable(leaves[i], weights[leaves[i].first:])
+		tables[i] = leaves[i].table(weights)
 		return nil
 	})
 	if err != nil {
 		return err
 	}
-	width := min(chunkCols, (n+workers-1)/workers)
-	if len(leaves) > 1 {
-		width = min(width, 2*kernel.PanelCols)
-	}
-	return par.Ranges(ctx, workers, n, max(width, 1), func(worker, lo, hi int) error {
-		emit := func(j int, mag []uint64, negative bool) { sink(worker, lo+j, mag, negative) }
-		if len(leaves) == 1 {
-			tables[0].combine(q, lo, hi, func(j int, _ int64, mag []uint64, negative bool) { emit(j, mag, negative) })
-			return nil
-		}
-		return b.combineTree(ctx, tables, q, lo, hi, emit)
-	})
+	return combineTables(ctx, workers, tables, q, &b.product, func(parts []big.Int) *big.Int {
+		x, _ := b.root.sum(parts)
+		return x
+	}, sink)
 }
 
 func combineOne(ctx context.Context, workers int, m *kernel.Modulus, row []uint64, weight uint64, sink Sink) error {

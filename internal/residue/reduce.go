@@ -16,6 +16,13 @@ import (
 // digits costs as much as multiplying them for several primes.
 const BatchSize = 4 * kernel.StripRows
 
+// EvenBatch returns the size, a multiple of workers, of the batches that share
+// out n primes evenly.
+func EvenBatch(n, workers int) int {
+	batches := (n + BatchSize - 1) / BatchSize
+	return ((n+batches-1)/batches + workers - 1) / workers * workers
+}
+
 // A Reducer reduces one vector modulo batches of primes.
 //
 // It sorts the entries into tiers by length, so that a few long ones do not set
@@ -170,11 +177,7 @@ func powers(mods []*kernel.Modulus, digits int) grid.Words {
 	table := grid.Of(len(mods), digits+1, pool.Get(len(mods)*(digits+1)))
 	for i, m := range mods {
 		row := table.Row(i)
-		row[0] = 1
-		for n := 1; n < len(row); n *= 2 {
-			more := row[n:min(2*n, len(row))]
-			m.Scale(more, row[:len(more)], m.Mul(row[n-1], 1<<digitBits))
-		}
+		m.Powers(row, m.Reduce(1<<digitBits))
 		row[digits] = m.Sub(1, row[digits])
 	}
 	return table
@@ -185,9 +188,7 @@ func (b *Batch) fillByProduct(ctx context.Context, workers int) error {
 	v, groups := b.r.v, groupsFor(b.r.limbs)
 	table := powers(b.mods, groups*groupDigits)
 	defer pool.Put(table.Data)
-	if b.r.Cost()*float64(len(b.mods)+kernel.StripRows) < minParallelCost {
-		workers = 1
-	}
+	workers = par.Share(workers, b.r.Cost()*float64(len(b.mods)+kernel.StripRows))
 	width := min(chunkCols, max(kernel.PanelCols, (v.Len()+workers-1)/workers))
 	stride := width + padStride
 
@@ -218,6 +219,3 @@ func (b *Batch) fillByProduct(ctx context.Context, workers int) error {
 		return ctx.Err()
 	})
 }
-
-// minParallelCost is the least work, in nanoseconds, worth sharing out.
-const minParallelCost = 100e3

@@ -1,9 +1,7 @@
 package residue
 
 import (
-	"context"
 	"math/big"
-	"math/bits"
 	"slices"
 
 	"github.com/zmat-go/zmat/internal/bignum"
@@ -35,7 +33,7 @@ func newTree(mods []*kernel.Modulus, first int) *node {
 	}
 	half := len(mods) / 2
 	n.left, n.right = newTree(mods[:half], first), newTree(mods[half:], first+half)
-	n.product.Mul(n.left.product, n.right.product)
+	bignum.Mul(n.product, n.left.product, n.right.product)
 	return n
 }
 
@@ -54,34 +52,5 @@ func (n *node) sum(parts []big.Int) (*big.Int, []big.Int) {
 	}
 	x, parts := n.left.sum(parts)
 	y, parts := n.right.sum(parts)
-	return x.Add(x.Mul(x, n.right.product), y.Mul(y, n.left.product)), parts
-}
-
-// combineTree computes the entries [lo, hi) of a query over several leaves.
-func (b *Basis) combineTree(ctx context.Context, tables []*table, q Query, lo, hi int, emit func(int, []uint64, bool)) error {
-	// The sizes of an entry's parts add up to its own size plus a whole number.
-	type total struct{ whole, fraction uint64 }
-	totals, parts := make([]total, hi-lo), make([]big.Int, (hi-lo)*len(tables))
-	for l, t := range tables {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		t.combine(Query{Rows: q.Rows}, lo, hi, func(j int, size int64, mag []uint64, negative bool) {
-			bignum.Set(&parts[j*len(tables)+l], mag, negative)
-			fraction, carry := bits.Add64(totals[j].fraction, uint64(size), 0)
-			totals[j] = total{totals[j].whole + uint64(size>>63) + carry, fraction}
-		})
-	}
-	for j, t := range totals {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if q.fits(int64(t.fraction)) {
-			x, _ := b.root.sum(parts[j*len(tables):])
-			excess := big.NewInt(int64(t.whole + t.fraction>>63))
-			x.Sub(x, excess.Mul(excess, &b.product))
-			emit(j, bignum.Limbs(x), x.Sign() < 0)
-		}
-	}
-	return nil
+	return x.Add(bignum.Mul(x, x, n.right.product), bignum.Mul(y, y, n.left.product)), parts
 }

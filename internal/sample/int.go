@@ -8,19 +8,10 @@ import (
 	"github.com/zmat-go/zmat/internal/bignum"
 )
 
-// Natural returns a uniform integer in [0, 2^bits).
-func Natural(rng *rand.Rand, bits int) *big.Int {
-	mag := make([]uint64, (bits+63)/64)
-	for i := range mag {
-		mag[i] = rng.Uint64() >> max(0, 64*(i+1)-bits)
-	}
-	return bignum.Alias(new(big.Int), mag, false)
-}
-
 // Int returns a uniform integer that fits the given number of bits with its
 // sign: one in [-2^(bits-1), 2^(bits-1)), or 0 for no bits.
 func Int(rng *rand.Rand, bits int) *big.Int {
-	x := Natural(rng, max(0, bits-1))
+	x := bignum.Random(rng, max(0, bits-1))
 	if bits > 0 && rng.IntN(2) == 0 {
 		x.Not(x)
 	}

@@ -80,8 +80,8 @@ func (l *Ledger) position(t int) int {
 // Values returns the known entries, with zero for the open ones. Entry i is
 // num[i]/dens[denOf[i]], not always in lowest terms. If all are integers,
 // denOf may be nil.
-func (l *Ledger) Values() (num *slab.Vec, denOf []int32, dens []*big.Int) {
-	return l.num, l.denOf, l.dens
+func (l *Ledger) Values() (num, dens *slab.Vec, denOf []int32) {
+	return l.num, slab.Of(l.dens...), l.denOf
 }
 
 // Release recycles the residues. Only Values may be called afterwards.

@@ -2,6 +2,7 @@ package slab
 
 import (
 	"math/big"
+	"math/bits"
 
 	"github.com/zmat-go/zmat/internal/bignum"
 )
@@ -85,4 +86,39 @@ func (w *Writer) SetInt64(i int, x int64) {
 // Append adds x to the end of a Vec that has no other Writer at work.
 func (w *Writer) Append(x *big.Int) {
 	w.v.Cells = append(w.v.Cells, w.Cell(bignum.Limbs(x), x.Sign() < 0))
+}
+
+// Compact returns a copy of v that shares no limbs with it.
+func (v *Vec) Compact() *Vec {
+	out := Make(v.Len())
+	w := out.Writer()
+	for i, cell := range v.Cells {
+		switch {
+		case Inline(cell):
+			out.Cells[i] = cell
+		case i > 0 && cell == v.Cells[i-1]:
+			out.Cells[i] = out.Cells[i-1]
+		default:
+			w.SetLimbs(i, v.limbs(cell), cell < 0)
+		}
+	}
+	return out
+}
+
+// Distinct returns the values of v with most repeats left out, and the place of
+// each entry among them.
+func (v *Vec) Distinct() (values *Vec, placeOf []int32) {
+	const cacheBits = 12
+	shift := 64 - min(cacheBits, bits.Len(uint(v.Len())))
+	recent, placeOf := make([]int32, 1<<(64-shift)), make([]int32, v.Len())
+	var cells []int64
+	for i, cell := range v.Cells {
+		slot := &recent[uint64(cell)*0x9e3779b97f4a7c15>>shift]
+		if *slot == 0 || cells[*slot-1] != cell {
+			cells = append(cells, cell)
+			*slot = int32(len(cells))
+		}
+		placeOf[i] = *slot - 1
+	}
+	return v.With(cells), placeOf
 }

@@ -22,6 +22,9 @@ func avx2() {
 	tile2()
 	fold2()
 	scale2()
+	mulEach2()
+	butterfly2("butterflyAVX2", false)
+	butterfly2("inverseButterflyAVX2", true)
 }
 
 // spread copies a general register to every lane.
@@ -137,7 +140,6 @@ func tile2() {
 type field2 struct {
 	p, reciprocal reg.VecVirtual
 	magic         reg.VecVirtual // 2^52, whose mantissa holds an integer as it is
-	keep          reg.VecVirtual
 }
 
 func floatParam(name string) reg.VecVirtual {
@@ -152,7 +154,6 @@ func newField2() field2 {
 		p:          floatParam("p"),
 		reciprocal: spread(constant(math.Float64bits(1))),
 		magic:      spread(constant(math.Float64bits(1 << lowBits))),
-		keep:       spread(param("keep")),
 	}
 	build.VDIVPD(f.p, f.reciprocal, f.reciprocal)
 	return f
@@ -166,9 +167,9 @@ func (f field2) toFloat(x reg.VecVirtual) reg.VecVirtual {
 }
 
 // kept returns dst&keep as floats.
-func (f field2) kept(dst reg.Register) reg.VecVirtual {
+func (f field2) kept(dst reg.Register, keep reg.VecVirtual) reg.VecVirtual {
 	r := build.YMM()
-	build.VPAND(at(dst, 0), f.keep, r)
+	build.VPAND(at(dst, 0), keep, r)
 	return f.toFloat(r)
 }
 
@@ -206,14 +207,14 @@ func fold2() {
 	function("foldAVX2", "(dst, lo, hi *uint64, n int, p float64, by *float64, keep uint64)",
 		"is foldAVX512 for a multiple of four words.")
 	dst, lo, hi, by := param("dst"), param("lo"), param("hi"), param("by")
-	f, mask := newField2(), spread(constant(1<<lowBits-1))
+	f, mask, keep := newField2(), spread(constant(1<<lowBits-1)), spread(param("keep"))
 	var weights [6]reg.VecVirtual
 	for i := range weights {
 		weights[i] = build.YMM()
 		build.VBROADCASTSD(at(by, i), weights[i])
 	}
 	repeat("loop", param("n"), 4, func() {
-		r := f.kept(dst)
+		r := f.kept(dst, keep)
 		f.addProduct(r, f.toFloat(load2(at(lo, 0))), weights[0], weights[1])
 		middle := load2(at(hi, 0))
 		build.VPAND(mask, middle, middle)
@@ -231,12 +232,60 @@ func scale2() {
 	function("scaleAVX2", "(dst, src *uint64, n int, p, w, ratio float64, keep uint64)",
 		"is scaleAVX512 for a multiple of four words.")
 	dst, src := param("dst"), param("src")
-	f, w, ratio := newField2(), floatParam("w"), floatParam("ratio")
+	f, w, ratio, keep := newField2(), floatParam("w"), floatParam("ratio"), spread(param("keep"))
 	repeat("loop", param("n"), 4, func() {
-		r := f.kept(dst)
+		r := f.kept(dst, keep)
 		f.addProduct(r, f.toFloat(load2(at(src, 0))), w, ratio)
 		f.store(r, dst)
 		advance(4, dst, src)
+	})
+	leave()
+}
+
+func zero2() reg.VecVirtual {
+	y := build.YMM()
+	build.VPXOR(y, y, y)
+	return y
+}
+
+func mulEach2() {
+	function("mulEachAVX2", "(dst, a, b *uint64, n int, p float64)", "is mulEachAVX512 for a multiple of four words.")
+	dst, a, b, f := param("dst"), param("a"), param("b"), newField2()
+	repeat("loop", param("n"), 4, func() {
+		// The ratio has one rounding more than a prepared one, and w is twice
+		// as large; but x is half as large, and the result within 5p/4.
+		r, w, ratio := zero2(), f.toFloat(load2(at(b, 0))), build.YMM()
+		build.VMULPD(f.reciprocal, w, ratio)
+		f.addProduct(r, f.toFloat(load2(at(a, 0))), w, ratio)
+		f.store(r, dst)
+		advance(4, dst, a, b)
+	})
+	leave()
+}
+
+func butterfly2(name string, inverse bool) {
+	function(name, "(x, y *uint64, n int, p, w, ratio float64)", "is one direction of Modulus.Butterfly, for a multiple of four words.")
+	x, y := param("x"), param("y")
+	f, w, ratio := newField2(), floatParam("w"), floatParam("ratio")
+	times := func(v reg.VecVirtual) reg.VecVirtual {
+		r := zero2()
+		f.addProduct(r, v, w, ratio)
+		return r
+	}
+	repeat("loop", param("n"), 4, func() {
+		u, v := f.toFloat(load2(at(x, 0))), f.toFloat(load2(at(y, 0)))
+		if !inverse {
+			v = times(v)
+		}
+		total, difference := build.YMM(), build.YMM()
+		build.VADDPD(v, u, total)
+		build.VSUBPD(v, u, difference)
+		if inverse {
+			difference = times(difference)
+		}
+		f.store(total, x)
+		f.store(difference, y)
+		advance(4, x, y)
 	})
 	leave()
 }

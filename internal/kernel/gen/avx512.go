@@ -17,6 +17,9 @@ func avx512() {
 	dot512()
 	fold512()
 	scale512()
+	mulEach512()
+	butterfly512("butterflyAVX512", false)
+	butterfly512("inverseButterflyAVX512", true)
 }
 
 func zero512() reg.VecVirtual {
@@ -300,6 +303,47 @@ func scale512() {
 		build.VPADDQ(f.mul(k.load(src, 0), w, quotient), r, r)
 		subtractIfFits(r, p2, f.p)
 		build.VMOVDQU64(r, k[0], at(dst, 0))
+	})
+	leave()
+}
+
+func mulEach512() {
+	function("mulEachAVX512", "(dst, a, b *uint64, n int, p uint64, by *uint64)", "multiplies word by word modulo p.")
+	dst, a, b, by, f := param("dst"), param("a"), param("b"), param("by"), newField512()
+	p2 := add512(f.p, f.p)
+	var factors [4]reg.VecVirtual
+	for i := range factors {
+		factors[i] = broadcast512(at(by, i))
+	}
+	overWords(param("n"), 8, []reg.Register{dst, a, b}, func(k masks) {
+		s := newSum()
+		s.addProduct(k.load(a, 0), k.load(b, 0))
+		r := add512(f.mul(s[0], factors[0], factors[1]), f.mul(s[1], factors[2], factors[3]))
+		subtractIfFits(r, p2, f.p)
+		build.VMOVDQU64(r, k[0], at(dst, 0))
+	})
+	leave()
+}
+
+func butterfly512(name string, inverse bool) {
+	function(name, "(x, y *uint64, n int, p, w, quotient uint64)", "is one direction of Modulus.Butterfly.")
+	x, y, f := param("x"), param("y"), newField512()
+	w, quotient := broadcast512(param("w")), broadcast512(param("quotient"))
+	overWords(param("n"), 8, []reg.Register{x, y}, func(k masks) {
+		u, v := k.load(x, 0), k.load(y, 0)
+		if !inverse {
+			v = f.mul(v, w, quotient)
+			subtractIfFits(v, f.p)
+		}
+		total, difference := add512(u, v), add512(u, f.p)
+		build.VPSUBQ(v, difference, difference)
+		if inverse {
+			difference = f.mul(difference, w, quotient)
+		}
+		subtractIfFits(total, f.p)
+		subtractIfFits(difference, f.p)
+		build.VMOVDQU64(total, k[0], at(x, 0))
+		build.VMOVDQU64(difference, k[0], at(y, 0))
 	})
 	leave()
 }

@@ -1,4 +1,4 @@
-package dense
+package algebra
 
 import (
 	"context"
@@ -14,30 +14,30 @@ import (
 //
 // Rows[:Rank] is the row rank profile: it ascends, and lists each row that is
 // independent of those above it.
-type LU struct {
-	Packed     grid.Words // L on and below the diagonal, U above it
+type LU[E any] struct {
+	Packed     grid.Grid[E] // L on and below the diagonal, U above it
 	Rank       int
 	Rows, Cols []int
-	odd        bool // the number of exchanges
+
+	reciprocals []E // of the pivots
 }
 
 // Decompose overwrites a with its decomposition.
-func (f Field) Decompose(ctx context.Context, a grid.Words) (*LU, error) {
-	d := &LU{Packed: a, Rows: grid.Indices(a.Rows), Cols: grid.Indices(a.Cols)}
+func Decompose[E any](ctx context.Context, f Algebra[E], a grid.Grid[E]) (*LU[E], error) {
+	d := &LU[E]{Packed: a, Rows: grid.Indices(a.Rows), Cols: grid.Indices(a.Cols)}
 	return d, d.factor(ctx, f, 0, a.Rows, true)
 }
 
-// IndependentRows returns the row rank profile of a, and destroys a. It stops
-// as soon as the rank is full.
-func (f Field) IndependentRows(ctx context.Context, a grid.Words) ([]int, error) {
-	d := &LU{Packed: a, Rows: grid.Indices(a.Rows), Cols: grid.Indices(a.Cols)}
-	err := d.factor(ctx, f, 0, a.Rows, false)
-	return d.Rows[:d.Rank], err
+// DecomposePivots is Decompose for a caller that needs nothing of the dependent
+// rows. It stops as soon as the rank is full, and leaves their part of L undone.
+func DecomposePivots[E any](ctx context.Context, f Algebra[E], a grid.Grid[E]) (*LU[E], error) {
+	d := &LU[E]{Packed: a, Rows: grid.Indices(a.Rows), Cols: grid.Indices(a.Cols)}
+	return d, d.factor(ctx, f, 0, a.Rows, false)
 }
 
 // factor takes in rows [lo, hi), which are reduced against the pivots found so
 // far. Those lie in rows [0, Rank), and the dependent rows in [Rank, lo).
-func (d *LU) factor(ctx context.Context, f Field, lo, hi int, wantL bool) error {
+func (d *LU[E]) factor(ctx context.Context, f Algebra[E], lo, hi int, wantL bool) error {
 	a := d.Packed
 	if d.Rank == a.Cols {
 		return nil
@@ -55,7 +55,7 @@ func (d *LU) factor(ctx context.Context, f Field, lo, hi int, wantL bool) error 
 		return nil
 	}
 	l := a.View(mid, hi, r0, r1)
-	if err := f.SolveRight(ctx, Triangle{a.View(r0, r1, r0, r1), true, true}, l); err != nil {
+	if err := SolveRight(ctx, f, Triangle[E]{Grid: a.View(r0, r1, r0, r1), Upper: true, Unit: true}, l); err != nil {
 		return err
 	}
 	if err := f.MatMul(ctx, a.View(mid, hi, r1, a.Cols), l, a.View(r0, r1, r1, a.Cols), kernel.Subtract); err != nil {
@@ -64,11 +64,11 @@ func (d *LU) factor(ctx context.Context, f Field, lo, hi int, wantL bool) error 
 	return d.factor(ctx, f, mid, hi, wantL)
 }
 
-func (d *LU) factorLeaf(f Field, lo, hi int) {
+func (d *LU[E]) factorLeaf(f Algebra[E], lo, hi int) {
 	a := d.Packed
 	for i := lo; i < hi; i++ {
 		r := d.Rank
-		j := firstNonzero(a.Row(i), r)
+		j := f.Find(a.Row(i), r, false)
 		if j < 0 {
 			continue
 		}
@@ -76,13 +76,13 @@ func (d *LU) factorLeaf(f Field, lo, hi int) {
 		a.SwapCols(r, j)
 		d.Rows[r], d.Rows[i] = d.Rows[i], d.Rows[r]
 		d.Cols[r], d.Cols[j] = d.Cols[j], d.Cols[r]
-		d.odd = d.odd != ((r != i) != (r != j))
 		d.Rank++
 
 		u := a.Row(r)[r+1:]
-		f.Scale(u, u, f.Inv(a.At(r, r)))
+		d.reciprocals = append(d.reciprocals, f.Inv(a.At(r, r)))
+		f.Scale(u, u, d.reciprocals[r])
 		for k := i + 1; k < hi; k++ {
-			if row := a.Row(k); row[r] != 0 {
+			if row := a.Row(k); !f.IsZero(row[r]) {
 				f.AddScaled(row[r+1:], u, f.Neg(row[r]))
 			}
 		}
@@ -90,33 +90,41 @@ func (d *LU) factorLeaf(f Field, lo, hi int) {
 }
 
 // L returns the leading square of the factor L.
-func (d *LU) L() Triangle { return Triangle{Words: d.Packed.View(0, d.Rank, 0, d.Rank)} }
+func (d *LU[E]) L() Triangle[E] {
+	return Triangle[E]{Grid: d.Packed.View(0, d.Rank, 0, d.Rank), reciprocals: d.reciprocals}
+}
 
 // U returns the leading square of the factor U.
-func (d *LU) U() Triangle { return Triangle{d.Packed.View(0, d.Rank, 0, d.Rank), true, true} }
+func (d *LU[E]) U() Triangle[E] {
+	return Triangle[E]{Grid: d.Packed.View(0, d.Rank, 0, d.Rank), Upper: true, Unit: true}
+}
 
-// Det returns the determinant of a square matrix.
-func (d *LU) Det(f Field) uint64 {
-	if d.Rank < d.Packed.Rows {
-		return 0
-	}
-	det := uint64(1)
+// Minor returns the determinant of the matrix at the pivot rows and columns, in
+// their order.
+func (d *LU[E]) Minor(f Algebra[E]) E {
+	det := f.One()
 	for i := range d.Rank {
 		det = f.Mul(det, d.Packed.At(i, i))
-	}
-	if d.odd {
-		return f.Neg(det)
 	}
 	return det
 }
 
 // Factors returns copies of the whole of L and U.
-func (d *LU) Factors() (l, u grid.Words) {
+func (d *LU[E]) Factors(f Algebra[E]) (l, u grid.Grid[E]) {
 	l, u = d.Packed.ColRange(0, d.Rank).Clone(), d.Packed.RowRange(0, d.Rank).Clone()
 	for i := range d.Rank {
-		clear(l.Row(i)[i+1:])
-		clear(u.Row(i)[:i])
-		u.Set(i, i, 1)
+		l.View(i, i+1, i+1, d.Rank).Fill(f.Zero())
+		u.View(i, i+1, 0, i).Fill(f.Zero())
+		u.Set(i, i, f.One())
 	}
 	return l, u
+}
+
+// Solve replaces b by X⁻¹·b, where X is the matrix at the pivot rows and
+// columns, in their order.
+func (d *LU[E]) Solve(ctx context.Context, f Algebra[E], b grid.Grid[E]) error {
+	if err := SolveLeft(ctx, f, d.L(), b); err != nil {
+		return err
+	}
+	return SolveLeft(ctx, f, d.U(), b)
 }

@@ -1,4 +1,4 @@
-package dense
+package algebra
 
 import (
 	"context"
@@ -17,10 +17,10 @@ const leafRows = 2 * kernel.StripRows
 // It is Gauss-Jordan elimination in place, recursive on the rows. That takes
 // the same n^3 multiply-adds as a PLUQ decomposition and two triangular
 // solves, but every product has the full width.
-func (f Field) Invert(ctx context.Context, a grid.Words) (det uint64, err error) {
-	g := gaussJordan{f: f, a: a, swaps: make([]int, a.Rows), det: 1}
+func Invert[E any](ctx context.Context, f Algebra[E], a grid.Grid[E]) (det E, err error) {
+	g := gaussJordan[E]{f: f, a: a, swaps: make([]int, a.Rows), det: f.One()}
 	if err := g.eliminate(ctx, 0, a.Rows); err != nil {
-		return 0, err
+		return f.Zero(), err
 	}
 	// The columns of a were exchanged, so the rows of its inverse are.
 	for i := a.Rows - 1; i >= 0; i-- {
@@ -30,22 +30,23 @@ func (f Field) Invert(ctx context.Context, a grid.Words) (det uint64, err error)
 }
 
 // InvertCost estimates the nanoseconds of Invert on one core.
-func InvertCost(n int) float64 {
-	const pivot = 400 // an inversion and the calls for a leaf's rows
-	return kernel.Cost(n, n+100, n) + pivot*float64(n)
+func (c Costs) InvertCost(n int) float64 {
+	const pivotOps = 100 // an inversion, and the calls for a leaf's rows
+	size := float64(n)
+	return 1.3*c.MatMul(n, n, n) + size*(pivotOps*c.Scalar+min(size, leafRows)*size*c.Row)
 }
 
-type gaussJordan struct {
-	f     Field
-	a     grid.Words
+type gaussJordan[E any] struct {
+	f     Algebra[E]
+	a     grid.Grid[E]
 	swaps []int // pivot i came from column swaps[i]
-	det   uint64
+	det   E
 }
 
 // eliminate reduces rows [lo, hi) against each other, given that they are
 // reduced against all earlier rows. Columns [lo, hi), which would become those
 // of the identity, take the same columns of the inverse instead.
-func (g *gaussJordan) eliminate(ctx context.Context, lo, hi int) error {
+func (g *gaussJordan[E]) eliminate(ctx context.Context, lo, hi int) error {
 	if hi-lo <= leafRows {
 		return g.eliminateLeaf(lo, hi)
 	}
@@ -63,18 +64,18 @@ func (g *gaussJordan) eliminate(ctx context.Context, lo, hi int) error {
 }
 
 // reduce eliminates from rows the pivots [lo, hi).
-func (g *gaussJordan) reduce(ctx context.Context, rows grid.Words, lo, hi int) error {
-	multipliers := ScratchCopy(rows.ColRange(lo, hi))
-	defer Release(multipliers)
-	rows.ColRange(lo, hi).Clear()
+func (g *gaussJordan[E]) reduce(ctx context.Context, rows grid.Grid[E], lo, hi int) error {
+	multipliers := Copy(g.f, rows.ColRange(lo, hi))
+	defer g.f.Release(multipliers)
+	rows.ColRange(lo, hi).Fill(g.f.Zero())
 	return g.f.MatMul(ctx, rows, multipliers, g.a.RowRange(lo, hi), kernel.Subtract)
 }
 
-func (g *gaussJordan) eliminateLeaf(lo, hi int) error {
+func (g *gaussJordan[E]) eliminateLeaf(lo, hi int) error {
 	f := g.f
 	for i := lo; i < hi; i++ {
 		pivotRow := g.a.Row(i)
-		j := firstNonzero(pivotRow, i)
+		j := f.Find(pivotRow, i, false)
 		if j < 0 {
 			return fault.ErrSingular
 		}
@@ -83,25 +84,15 @@ func (g *gaussJordan) eliminateLeaf(lo, hi int) error {
 			g.det = f.Neg(g.det)
 		}
 		pivot := pivotRow[i]
-		g.det, pivotRow[i] = f.Mul(g.det, pivot), 1
+		g.det, pivotRow[i] = f.Mul(g.det, pivot), f.One()
 		f.Scale(pivotRow, pivotRow, f.Inv(pivot))
 		for k := lo; k < hi; k++ {
-			if row := g.a.Row(k); k != i && row[i] != 0 {
+			if row := g.a.Row(k); k != i && !f.IsZero(row[i]) {
 				multiplier := f.Neg(row[i])
-				row[i] = 0
+				row[i] = f.Zero()
 				f.AddScaled(row, pivotRow, multiplier)
 			}
 		}
 	}
 	return nil
-}
-
-// firstNonzero returns the first j ≥ from with row[j] ≠ 0, or -1.
-func firstNonzero(row []uint64, from int) int {
-	for j := from; j < len(row); j++ {
-		if row[j] != 0 {
-			return j
-		}
-	}
-	return -1
 }

@@ -1,4 +1,4 @@
-package dense
+package algebra
 
 import (
 	"context"
@@ -11,18 +11,30 @@ import (
 const triangleLeaf = 16
 
 // A Triangle is one half of a square grid. The other half is not read.
-type Triangle struct {
-	grid.Words
+type Triangle[E any] struct {
+	grid.Grid[E]
 	Upper bool
 	Unit  bool // the diagonal is taken as ones, and not read
+
+	reciprocals []E // of the diagonal, if they are at hand
+}
+
+func (t Triangle[E]) reciprocal(f Algebra[E], i int) E {
+	if t.reciprocals != nil {
+		return t.reciprocals[i]
+	}
+	return f.Inv(t.At(i, i))
 }
 
 // halve returns the two diagonal blocks of t and the block between them.
-func (t Triangle) halve() (first, second Triangle, between grid.Words) {
+func (t Triangle[E]) halve() (first, second Triangle[E], between grid.Grid[E]) {
 	n := t.Rows
 	mid := split(n, triangleLeaf)
 	first, second = t, t
-	first.Words, second.Words = t.View(0, mid, 0, mid), t.View(mid, n, mid, n)
+	first.Grid, second.Grid = t.View(0, mid, 0, mid), t.View(mid, n, mid, n)
+	if t.reciprocals != nil {
+		second.reciprocals = t.reciprocals[mid:]
+	}
 	if t.Upper {
 		return first, second, t.View(0, mid, mid, n)
 	}
@@ -30,9 +42,9 @@ func (t Triangle) halve() (first, second Triangle, between grid.Words) {
 }
 
 // SolveLeft replaces b by t⁻¹·b. The diagonal of t has no zero.
-func (f Field) SolveLeft(ctx context.Context, t Triangle, b grid.Words) error {
-	if t.Rows <= triangleLeaf {
-		f.substitute(t, b)
+func SolveLeft[E any](ctx context.Context, f Algebra[E], t Triangle[E], b grid.Grid[E]) error {
+	if t.Rows <= triangleLeaf || isVector(b) {
+		substitute(f, t, b)
 		return ctx.Err()
 	}
 	t1, t2, between := t.halve()
@@ -40,22 +52,22 @@ func (f Field) SolveLeft(ctx context.Context, t Triangle, b grid.Words) error {
 	if t.Upper {
 		t1, t2, b1, b2 = t2, t1, b2, b1
 	}
-	if err := f.SolveLeft(ctx, t1, b1); err != nil {
+	if err := SolveLeft(ctx, f, t1, b1); err != nil {
 		return err
 	}
 	if err := f.MatMul(ctx, b2, between, b1, kernel.Subtract); err != nil {
 		return err
 	}
-	return f.SolveLeft(ctx, t2, b2)
+	return SolveLeft(ctx, f, t2, b2)
 }
 
 // SolveRight replaces b by b·t⁻¹. The diagonal of t has no zero.
-func (f Field) SolveRight(ctx context.Context, t Triangle, b grid.Words) error {
+func SolveRight[E any](ctx context.Context, f Algebra[E], t Triangle[E], b grid.Grid[E]) error {
 	if t.Rows <= triangleLeaf {
 		// The rows of b are too short for row operations.
-		inverse, old := Identity(t.Rows), ScratchCopy(b)
-		defer Release(old)
-		f.substitute(t, inverse)
+		inverse, old := Identity(f, t.Rows), Copy(f, b)
+		defer f.Release(old)
+		substitute(f, t, inverse)
 		return f.MatMul(ctx, b, old, inverse, kernel.Assign)
 	}
 	t1, t2, between := t.halve()
@@ -63,17 +75,17 @@ func (f Field) SolveRight(ctx context.Context, t Triangle, b grid.Words) error {
 	if !t.Upper {
 		t1, t2, b1, b2 = t2, t1, b2, b1
 	}
-	if err := f.SolveRight(ctx, t1, b1); err != nil {
+	if err := SolveRight(ctx, f, t1, b1); err != nil {
 		return err
 	}
 	if err := f.MatMul(ctx, b2, b1, between, kernel.Subtract); err != nil {
 		return err
 	}
-	return f.SolveRight(ctx, t2, b2)
+	return SolveRight(ctx, f, t2, b2)
 }
 
 // substitute is SolveLeft by row operations.
-func (f Field) substitute(t Triangle, b grid.Words) {
+func substitute[E any](f Algebra[E], t Triangle[E], b grid.Grid[E]) {
 	n := t.Rows
 	for step := range n {
 		i, lo, hi := step, 0, step
@@ -81,13 +93,19 @@ func (f Field) substitute(t Triangle, b grid.Words) {
 			i, lo, hi = n-1-step, n-step, n
 		}
 		row := b.Row(i)
+		if isVector(b) {
+			row[0] = f.Sub(row[0], f.Dot(t.Row(i)[lo:hi], b.Data[lo:hi]))
+			lo = hi
+		}
 		for k := lo; k < hi; k++ {
-			if x := t.At(i, k); x != 0 {
+			if x := t.At(i, k); !f.IsZero(x) {
 				f.AddScaled(row, b.Row(k), f.Neg(x))
 			}
 		}
 		if !t.Unit {
-			f.Scale(row, row, f.Inv(t.At(i, i)))
+			f.Scale(row, row, t.reciprocal(f, i))
 		}
 	}
 }
+
+func isVector[E any](b grid.Grid[E]) bool { return b.Cols == 1 && b.Stride == 1 }

@@ -1,0 +1,103 @@
+package ecfield
+
+import (
+	"context"
+
+	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/mat"
+)
+
+// A sum is a matrix kept as its summands: a candidate and the errors found in
+// it. Adding them up would copy the whole candidate.
+type sum[E any] []mat.Matrix[E]
+
+func (s sum[E]) each(change func(mat.Matrix[E]) mat.Matrix[E]) (changed sum[E]) {
+	for _, m := range s {
+		changed = append(changed, change(m))
+	}
+	return changed
+}
+
+func (s sum[E]) pickRows(rows []int) sum[E] {
+	return s.each(func(m mat.Matrix[E]) mat.Matrix[E] { return m.PickRows(rows) })
+}
+
+// pickCols adds up the listed columns.
+func (s sum[E]) pickCols(f algebra.Algebra[E], cols []int) mat.Matrix[E] {
+	total := s[0].PickCols(cols)
+	for _, m := range s[1:] {
+		total = mat.AddScaled(f, total, m.PickCols(cols), f.One())
+	}
+	return total
+}
+
+// A residual is the matrix A·B - C, which is never formed whole.
+type residual[E any] struct {
+	a    mat.Matrix[E]
+	b, c sum[E]
+}
+
+// pickRows returns the listed rows. A sparse A then needs only some rows of B.
+func (r residual[E]) pickRows(rows []int) residual[E] {
+	r.a, r.c = r.a.PickRows(rows), r.c.pickRows(rows)
+	if p := r.a.Pattern(); p != nil && r.b[0].Pattern() != nil {
+		used := p.UsedCols()
+		r.a, r.b = r.a.PickCols(used), r.b.pickRows(used)
+	}
+	return r
+}
+
+// diffEval is the paper's DiffEval: the values of the rows of r at θ^from, ...,
+// θ^(to-1). That is A·(B·V) - C·V for a Vandermonde matrix V with a row for each
+// column of C. Each product is sparse or dense, whichever is cheaper.
+func diffEval[E any](ctx context.Context, f algebra.Algebra[E], in interpolator[E], r residual[E], from, to int) (grid.Grid[E], error) {
+	return r.times(ctx, f, func(m mat.Matrix[E]) (grid.Grid[E], error) { return in.evaluate(ctx, m, from, to) })
+}
+
+// times returns r·V, given what multiplies a matrix by V.
+func (r residual[E]) times(ctx context.Context, f algebra.Algebra[E], byV func(mat.Matrix[E]) (grid.Grid[E], error)) (y grid.Grid[E], err error) {
+	var sums [2]grid.Grid[E]
+	for i, s := range []sum[E]{r.b, r.c} {
+		for t, m := range s {
+			if t > 0 && m.Stored() == 0 {
+				continue
+			}
+			if y, err = byV(m); err != nil {
+				return y, err
+			}
+			if t > 0 {
+				mat.AddTo(f, y, mat.Dense(sums[i]), f.One())
+			}
+			sums[i] = y
+		}
+		defer f.Release(sums[i])
+	}
+	if y, err = mat.Apply(ctx, f, r.a, sums[0]); err == nil {
+		algebra.Subtract(f, y, sums[1])
+	}
+	return y, err
+}
+
+// timesCost estimates times for a V of the given width.
+func (r residual[E]) timesCost(f algebra.Algebra[E], width int) float64 {
+	return mat.ApplyCost(f, r.a, width) + mat.ApplyCost(f, r.b[0], width) + mat.ApplyCost(f, r.c[0], width)
+}
+
+// block computes the listed columns of r.
+func (r residual[E]) block(ctx context.Context, f algebra.Algebra[E], cols []int) (mat.Matrix[E], error) {
+	product, err := mat.Product(ctx, f, r.a, r.b.pickCols(f, cols))
+	if err != nil {
+		return product, err
+	}
+	return mat.AddInto(f, product, r.c.pickCols(f, cols), f.Neg(f.One())), nil
+}
+
+// blockCost estimates block for that many columns.
+func (r residual[E]) blockCost(f algebra.Algebra[E], cols int) float64 {
+	cost := mat.ProductCost(f, r.a, r.b[0])
+	if rows, width := r.b[0].Dims(); r.b[0].Pattern() == nil {
+		cost = mat.ApplyCost(f, r.a, cols) + float64(rows)*float64(min(cols, width))
+	}
+	return cost
+}

@@ -1,0 +1,114 @@
+package ecfield
+
+import (
+	"fmt"
+	"iter"
+	"math/big"
+	"math/rand/v2"
+
+	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/bigprime"
+	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/mat"
+	"github.com/zmat-go/zmat/modular"
+)
+
+// A Field is a finite field with elements of type E. Its methods may be called
+// from several goroutines at once, and must not change their operands.
+type Field[E any] interface {
+	// Order returns the number of elements.
+	Order() *big.Int
+	Zero() E
+	One() E
+	IsZero(x E) bool
+	Add(x, y E) E
+	Sub(x, y E) E
+	Mul(x, y E) E
+	// Inv returns 1/x. It is never given zero.
+	Inv(x E) E
+	// Random returns a uniformly random element.
+	Random(rng *rand.Rand) E
+}
+
+// A Matrix gives its entries row by row.
+type Matrix[E any] interface {
+	Dims() (rows, cols int)
+	// Row yields the columns and values of row i, in any order. Zeros may be
+	// left out, and the values of a repeated column add up.
+	Row(i int) iter.Seq2[int, E]
+}
+
+// Errors is the matrix that must be added to a candidate to make it right. It
+// is a [Matrix] whose rows yield the nonzeros from left to right.
+type Errors[E any] struct {
+	f algebra.Algebra[E]
+	m mat.Matrix[E]
+}
+
+// Dims returns the shape of the candidate.
+func (e *Errors[E]) Dims() (rows, cols int) { return e.m.Dims() }
+
+// Row yields the column of each wrong entry of row i, and the right value minus
+// the given one.
+func (e *Errors[E]) Row(i int) iter.Seq2[int, E] { return e.m.Nonzeros(e.f, i) }
+
+// Count counts the wrong entries.
+func (e *Errors[E]) Count() int { return e.m.Count(e.f) }
+
+// algebraOf returns the fastest algebra for f.
+func algebraOf[E any](f Field[E], workers int) algebra.Algebra[E] {
+	const unknownOpCost = 20 // nanoseconds
+	var known any
+	switch f := any(f).(type) {
+	case *modular.Field:
+		known = (*dense.Handle)(f).Algebra(workers)
+	case *modular.BigField:
+		known = (*bigprime.Handle)(f).Algebra(workers)
+	case algebra.Algebra[E]:
+		known = f.WithWorkers(workers)
+	default:
+		return algebra.Plain[E]{Field: f.(Field[E]), Threads: workers, OpCost: unknownOpCost}
+	}
+	return known.(algebra.Algebra[E])
+}
+
+// adopt returns m in a form to compute with: its own storage if it comes from
+// this module, and otherwise a copy.
+func adopt[E any](f algebra.Algebra[E], m Matrix[E]) (mat.Matrix[E], error) {
+	switch m := any(m).(type) {
+	case mat.Matrix[E]:
+		return m, nil
+	case *modular.Matrix:
+		if m.Field().Order().Cmp(f.Order()) != 0 {
+			return mat.Matrix[E]{}, fmt.Errorf("%w: %v and one of %v elements", ErrField, m.Field(), f.Order())
+		}
+		return any((*dense.MatrixHandle)(m).Entries()).(mat.Matrix[E]), nil
+	}
+	rows, cols := m.Dims()
+	if err := fault.CheckDims(rows, cols); err != nil {
+		return mat.Matrix[E]{}, err
+	}
+	// Multiplying by one reduces any integer, in the fields of package modular.
+	normal := func(x E) E { return f.Mul(x, f.One()) }
+	var entries []mat.Entry[E]
+	for i := range rows {
+		for j, x := range m.Row(i) {
+			if err := fault.CheckPlace(rows, cols, i, j); err != nil {
+				return mat.Matrix[E]{}, err
+			}
+			if !f.IsZero(x) {
+				entries = append(entries, mat.Entry[E]{Row: i, Col: j, Value: normal(x)})
+			}
+		}
+	}
+	return mat.Settled(f, mat.FromEntries(f, rows, cols, entries)), nil
+}
+
+func adoptAll[E any](f algebra.Algebra[E], ms ...Matrix[E]) (own []mat.Matrix[E], err error) {
+	own = make([]mat.Matrix[E], len(ms))
+	for i := 0; i < len(ms) && err == nil; i++ {
+		own[i], err = adopt(f, ms[i])
+	}
+	return own, err
+}

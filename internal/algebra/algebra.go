@@ -1,0 +1,148 @@
+// Package algebra does dense linear algebra over any field. An [Algebra]
+// supplies the product and the row operations, and everything cubic is cast as
+// that product.
+//
+// Shapes are the caller's responsibility, and a destination must not overlap an
+// operand unless a function says so.
+package algebra
+
+import (
+	"context"
+	"math/big"
+	"math/rand/v2"
+
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
+)
+
+// A Field is the same as an ecfield.Field. Elements are never changed in place,
+// and the zero value of E need not be one.
+type Field[E any] interface {
+	Order() *big.Int
+	Zero() E
+	One() E
+	IsZero(x E) bool
+	Add(x, y E) E
+	Sub(x, y E) E
+	Mul(x, y E) E
+	Inv(x E) E
+	Random(rng *rand.Rand) E
+}
+
+// An Algebra is a field with operations on whole rows, matrices and polynomials.
+type Algebra[E any] interface {
+	Field[E]
+	Neg(x E) E
+
+	// Scale sets dst to w·src, which may be the same slice.
+	Scale(dst, src []E, w E)
+	// AddScaled adds w·src to dst.
+	AddScaled(dst, src []E, w E)
+	// MulEach sets dst[j] to a[j]·b[j]. dst may be a or b.
+	MulEach(dst, a, b []E)
+	// Dot returns the sum of a[k]·b[k].
+	Dot(a, b []E) E
+	// GatherDot returns the sum of a[k]·b[at[k]].
+	GatherDot(a []E, at []int32, b []E) E
+	// Find returns the first j ≥ from at which row is zero, or is not; or -1.
+	Find(row []E, from int, zero bool) int
+
+	// MatMul computes a·b and assigns it to c, adds it or subtracts it.
+	MatMul(ctx context.Context, c, a, b grid.Grid[E], how kernel.Update) error
+	// Convolve returns the product of two nonempty polynomials.
+	Convolve(a, b []E) []E
+
+	// Scratch returns a grid of arbitrary content, and Release takes it back.
+	Scratch(rows, cols int) grid.Grid[E]
+	Release(g grid.Grid[E])
+
+	// Workers returns how many goroutines one operation may use.
+	Workers() int
+	// WithWorkers returns the same algebra with another such number.
+	WithWorkers(n int) Algebra[E]
+	// Costs returns estimates for cost models.
+	Costs() Costs
+}
+
+// Costs are rough times on one core, in nanoseconds. No result depends on them.
+type Costs struct {
+	Scalar float64 // a multiplication and an addition, one at a time
+	Row    float64 // the same within a row operation
+	MatMul func(rows, depth, cols int) float64
+}
+
+// Zeros returns a zero matrix.
+func Zeros[E any](f Algebra[E], rows, cols int) grid.Grid[E] {
+	g := f.Scratch(rows, cols)
+	g.Fill(f.Zero())
+	return g
+}
+
+// Identity returns the n x n identity.
+func Identity[E any](f Algebra[E], n int) grid.Grid[E] {
+	g := Zeros(f, n, n)
+	for i := range n {
+		g.Set(i, i, f.One())
+	}
+	return g
+}
+
+// Random returns a uniformly random matrix.
+func Random[E any](f Algebra[E], rng *rand.Rand, rows, cols int) grid.Grid[E] {
+	g := f.Scratch(rows, cols)
+	for i := range g.Data {
+		g.Data[i] = f.Random(rng)
+	}
+	return g
+}
+
+// Copy returns a copy of g that may be released.
+func Copy[E any](f Algebra[E], g grid.Grid[E]) grid.Grid[E] {
+	c := f.Scratch(g.Rows, g.Cols)
+	c.CopyFrom(g)
+	return c
+}
+
+// Product returns a·b.
+func Product[E any](ctx context.Context, f Algebra[E], a, b grid.Grid[E]) (grid.Grid[E], error) {
+	c := f.Scratch(a.Rows, b.Cols)
+	return c, f.MatMul(ctx, c, a, b, kernel.Assign)
+}
+
+// Subtract takes b from a.
+func Subtract[E any](f Algebra[E], a, b grid.Grid[E]) {
+	minusOne := f.Neg(f.One())
+	if a.Stride == a.Cols && b.Stride == b.Cols {
+		f.AddScaled(a.Data[:a.Rows*a.Cols], b.Data, minusOne)
+		return
+	}
+	for i := range a.Rows {
+		f.AddScaled(a.Row(i), b.Row(i), minusOne)
+	}
+}
+
+// NonzeroRows lists the rows of g that are not zero.
+func NonzeroRows[E any](f Algebra[E], g grid.Grid[E]) (rows []int) {
+	for i := range g.Rows {
+		if f.Find(g.Row(i), 0, false) >= 0 {
+			rows = append(rows, i)
+		}
+	}
+	return rows
+}
+
+// Pow returns x to the power e ≥ 0.
+func Pow[E any](f Field[E], x E, e uint64) E {
+	r := f.One()
+	for ; e > 0; e >>= 1 {
+		if e&1 == 1 {
+			r = f.Mul(r, x)
+		}
+		x = f.Mul(x, x)
+	}
+	return r
+}
+
+// split returns where to halve n > leaf rows or columns so that the first part
+// is made of whole leaves.
+func split(n, leaf int) int { return (n/leaf + 1) / 2 * leaf }

@@ -1,0 +1,186 @@
+package intmul
+
+import (
+	"context"
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/mat"
+	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/ratmat"
+	"github.com/zmat-go/zmat/internal/slab"
+)
+
+// A sum adds up products. Those of inline entries go into three words, in two's
+// complement.
+type sum struct {
+	short [3]uint64
+	long  big.Int
+}
+
+// An adder has the scratch space of one goroutine.
+type adder struct {
+	x, y  slab.View
+	term  big.Int
+	limbs [3]uint64
+}
+
+// add adds a[s]·b[t] to the sum.
+func (d *adder) add(to *sum, a *slab.Vec, s int, b *slab.Vec, t int) {
+	x, y := a.Cells[s], b.Cells[t]
+	if !slab.Inline(x) || !slab.Inline(y) {
+		to.long.Add(&to.long, bignum.Mul(&d.term, d.x.Int(a, s), d.y.Int(b, t)))
+		return
+	}
+	hi, lo := bits.Mul64(uint64(x), uint64(y))
+	hi -= uint64(x>>63&y) + uint64(y>>63&x)
+	var carry uint64
+	to.short[0], carry = bits.Add64(to.short[0], lo, 0)
+	to.short[1], carry = bits.Add64(to.short[1], hi, carry)
+	to.short[2] += uint64(int64(hi)>>63) + carry
+}
+
+// take stores the value of a sum, returns its cell, and makes the sum zero.
+func (d *adder) take(from *sum, w *slab.Writer) int64 {
+	d.limbs, from.short = from.short, [3]uint64{}
+	mag, negative := bignum.FromTwosComplement(d.limbs[:])
+	if from.long.Sign() == 0 {
+		return w.Cell(mag, negative)
+	}
+	var short big.Int
+	from.long.Add(&from.long, bignum.Alias(&short, mag, negative))
+	cell := w.Cell(bignum.Limbs(&from.long), from.long.Sign() < 0)
+	from.long.SetInt64(0)
+	return cell
+}
+
+// A rowAdder computes rows of a product as sums of rows of the right factor.
+type rowAdder struct {
+	adder
+	slot    []int32 // sums[slot[j]-1] belongs to column j
+	sums    []sum
+	touched []int32
+}
+
+// direct multiplies term by term, in time that follows the nonzeros.
+func (m *Multiplier) direct(ctx context.Context, a, b *ratmat.Matrix) (*ratmat.Matrix, error) {
+	m.Used = append(m.Used, Direct)
+	bitsA, _ := a.MaxBits()
+	bitsB, _ := b.MaxBits()
+	terms := float64(a.Stored()) * (1 + float64(b.Stored())/float64(b.Rows))
+	workers := par.Share(m.Workers, terms*bignum.MulCost(float64(bitsA/64), float64(bitsB/64))/4)
+	size := 1 + a.Rows/(32*workers)
+
+	type part struct {
+		keys  []ratmat.Key
+		cells []int64
+	}
+	limbs, pattern := slab.Make(0), b.Pattern()
+	adders, writers, parts := make([]rowAdder, workers), limbs.Writers(workers), make([]part, (a.Rows+size-1)/size)
+	err := par.Ranges(ctx, workers, a.Rows, size, func(worker, first, end int) error {
+		r, p := &adders[worker], &parts[first/size]
+		if r.slot == nil {
+			r.slot = make([]int32, b.Cols)
+		}
+		for i := first; i < end; i++ {
+			if err := r.addRow(ctx, a, i, b, pattern); err != nil {
+				return err
+			}
+			for _, j := range r.touched {
+				if cell := r.take(&r.sums[r.slot[j]-1], &writers[worker]); cell != 0 {
+					p.keys, p.cells = append(p.keys, ratmat.KeyOf(i, int(j))), append(p.cells, cell)
+				}
+				r.slot[j] = 0
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	count := 0
+	for _, p := range parts {
+		count += len(p.keys)
+	}
+	keys, cells := make([]ratmat.Key, 0, count), make([]int64, 0, count)
+	for _, p := range parts {
+		keys, cells = append(keys, p.keys...), append(cells, p.cells...)
+	}
+	return (&ratmat.Matrix{Rows: a.Rows, Cols: b.Cols, Keys: keys, Num: limbs.With(cells)}).Settled(), nil
+}
+
+// addRow leaves row i of the product in the sums of the touched columns, which ascend.
+func (r *rowAdder) addRow(ctx context.Context, a *ratmat.Matrix, i int, b *ratmat.Matrix, pattern *mat.Pattern) error {
+	r.touched = r.touched[:0]
+	first, end := a.Span(i)
+	for s := first; s < end; s++ {
+		if a.Num.Cells[s] == 0 {
+			continue
+		}
+		k := a.Col(s, first)
+		lo, hi := k*b.Cols, (k+1)*b.Cols
+		if pattern != nil {
+			lo, hi = pattern.Start[k], pattern.Start[k+1]
+		}
+		for t := lo; t < hi; t++ {
+			if cell := b.Num.Cells[t]; cell == 0 {
+				continue
+			} else if (t == lo || !slab.Inline(cell)) && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			j := b.Col(t, lo)
+			if r.slot[j] == 0 {
+				if r.touched = append(r.touched, int32(j)); len(r.sums) < len(r.touched) {
+					r.sums = append(r.sums, sum{})
+				}
+				r.slot[j] = int32(len(r.touched))
+			}
+			r.add(&r.sums[r.slot[j]-1], a.Num, s, b.Num, t)
+		}
+	}
+	slices.Sort(r.touched)
+	return ctx.Err()
+}
+
+// DotsCost estimates the nanoseconds of Dots on one core, for that many places.
+func (t *Task) DotsCost(places int) float64 {
+	left, right := total(t.left.classes), total(t.right.classes)
+	if t.Bits == 0 {
+		return 0
+	}
+	terms := termsCost(t.left.classes, t.right.classes, t.A.Cols) / float64(t.A.Rows) / float64(t.B.Cols)
+	return float64(places) * (entryCost + terms + 3*(left.count/float64(t.A.Rows)+right.count/float64(t.B.Cols)))
+}
+
+// Dots returns the entries of the product at the listed places, as a single row.
+func (m *Multiplier) Dots(ctx context.Context, t *Task, places []ratmat.Key) (*ratmat.Matrix, error) {
+	_, cols := ratmat.Lines(places)
+	a, columns, columnOf := t.A, t.B.PickCols(cols).Transpose(), mat.Positions(cols, t.B.Cols)
+	out := slab.Make(len(places))
+	workers := par.Share(m.Workers, t.DotsCost(len(places)))
+	writers := out.Writers(workers)
+	return ratmat.Integers(1, len(places), out), par.Ranges(ctx, workers, len(places), 1+len(places)/(64*workers), func(worker, first, end int) error {
+		var d adder
+		var dot sum
+		for u := first; u < end && ctx.Err() == nil; u++ {
+			i, j := places[u].Place()
+			s0, s1 := a.Span(i)
+			t0, t1 := columns.Span(int(columnOf[j]))
+			for s, t := s0, t0; s < s1 && t < t1; {
+				switch x, y := a.Col(s, s0), columns.Col(t, t0); {
+				case x < y:
+					s++
+				case x > y:
+					t++
+				default:
+					d.add(&dot, a.Num, s, columns.Num, t)
+					s, t = s+1, t+1
+				}
+			}
+			out.Cells[u] = d.take(&dot, &writers[worker])
+		}
+		return ctx.Err()
+	})
+}

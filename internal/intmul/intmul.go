@@ -1,0 +1,161 @@
+// Package intmul multiplies integer matrices exactly. It surveys the factors,
+// splits off the few long entries that would set the cost of all, and picks the
+// cheapest of several methods for the rest.
+package intmul
+
+import (
+	"context"
+	"math"
+
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/ratmat"
+	"github.com/zmat-go/zmat/internal/residue"
+)
+
+// A Multiplier holds the choices for one product.
+type Multiplier struct {
+	Workers int
+	// Primes, unless nil, replaces the standard primes.
+	Primes residue.Source
+	// Only, unless empty, is the name of the method to use wherever it applies.
+	// It is for tests and for measuring thresholds.
+	Only string
+	// Shortcut, unless nil, is offered each product that would be done modulo
+	// primes or term by term. It returns nil to decline.
+	Shortcut func(ctx context.Context, t *Task) (*ratmat.Matrix, error)
+	// Progress, unless nil, is told of each step of a long method.
+	Progress func(done, total int)
+
+	// Used lists the methods that have run, and Images counts their primes.
+	Used   []string
+	Images int
+}
+
+// A Task is a surveyed product and the method chosen for it.
+type Task struct {
+	A, B *ratmat.Matrix
+	// Bits bounds the length of every entry of the product.
+	Bits   int
+	Method string
+	// Cost estimates the nanoseconds of that method on one core.
+	Cost float64
+
+	left, right *survey
+}
+
+// The names of the methods.
+const (
+	Direct       = "direct"
+	Multimodular = "multimodular"
+)
+
+// A method has a cost, infinite where it does not apply, and a way to run.
+type method struct {
+	name string
+	cost func(s shape) float64
+	run  func(m *Multiplier, ctx context.Context, t *Task) (*ratmat.Matrix, error)
+}
+
+// denseMethods take dense factors.
+var denseMethods = []method{
+	{Multimodular, multimodularCost, (*Multiplier).multimodular},
+}
+
+// A shape is what the cost of a dense method depends on.
+type shape struct {
+	rows, depth, cols   int
+	leftBits, rightBits int
+	bits                int // of the product
+}
+
+func (s shape) entries() (left, right, product float64) {
+	r, d, c := float64(s.rows), float64(s.depth), float64(s.cols)
+	return r * d, d * c, r * c
+}
+
+// cheapest returns the best dense method, or an infinite cost if the matrices
+// are too large to be dense.
+func (m *Multiplier) cheapest(s shape) (best method, least float64) {
+	least = math.Inf(1)
+	if fault.CheckDense(s.rows, s.depth) != nil || fault.CheckDense(s.depth, s.cols) != nil || fault.CheckDense(s.rows, s.cols) != nil {
+		return best, least
+	}
+	for _, method := range denseMethods {
+		cost := method.cost(s)
+		if method.name == m.Only && !math.IsInf(cost, 1) {
+			return method, 0
+		}
+		if cost < least {
+			best, least = method, cost
+		}
+	}
+	return best, least
+}
+
+// Mul returns a·b, for integer matrices whose shapes fit.
+func (m *Multiplier) Mul(ctx context.Context, a, b *ratmat.Matrix) (*ratmat.Matrix, error) {
+	t := m.Survey(a, b)
+	if t.Bits == 0 {
+		return ratmat.Zero(a.Rows, b.Cols), ctx.Err()
+	}
+	cutA, cutB := m.cuts(t)
+	if cutA == t.left.bits && cutB == t.right.bits {
+		return m.run(ctx, t)
+	}
+	// With a = a0 + a1 and b = b0 + b1, the product is a0·b0 + a1·b + a0·b1.
+	a0, a1 := split(t.A, cutA)
+	b0, b1 := split(t.B, cutB)
+	c, err := m.Mul(ctx, a0, b0)
+	for _, pair := range [][2]*ratmat.Matrix{{a1, t.B}, {a0, b1}} {
+		if err == nil && pair[0].Stored() > 0 && pair[1].Stored() > 0 {
+			var part *ratmat.Matrix
+			if part, err = m.direct(ctx, pair[0], pair[1]); err == nil {
+				c = ratmat.Add(c, part)
+			}
+		}
+	}
+	return c, err
+}
+
+// Survey measures a product and chooses its method, with no entries split off.
+func (m *Multiplier) Survey(a, b *ratmat.Matrix) *Task {
+	t := &Task{A: a.Settled(), B: b.Settled(), Method: Direct}
+	t.left, t.right = newSurvey(t.A, m.Workers, true), newSurvey(t.B, m.Workers, false)
+	t.Bits, t.Cost = productBits(t.left, t.right, a.Cols), directCost(t)
+	if best, cost := m.cheapest(t.shape()); cost < t.Cost && m.Only != Direct {
+		t.Method, t.Cost = best.name, cost
+	}
+	return t
+}
+
+func (t *Task) shape() shape {
+	return shape{t.A.Rows, t.A.Cols, t.B.Cols, t.left.bits, t.right.bits, t.Bits}
+}
+
+func (m *Multiplier) run(ctx context.Context, t *Task) (*ratmat.Matrix, error) {
+	if m.Shortcut != nil && (t.Method == Direct || t.Method == Multimodular) {
+		if c, err := m.Shortcut(ctx, t); c != nil || err != nil {
+			return c, err
+		}
+	}
+	for _, method := range denseMethods {
+		if method.name == t.Method {
+			t.A, t.B, m.Used = t.A.Densified(), t.B.Densified(), append(m.Used, method.name)
+			return method.run(m, ctx, t)
+		}
+	}
+	return m.direct(ctx, t.A, t.B)
+}
+
+// split returns the entries of a of at most the given length, and the longer ones.
+func split(a *ratmat.Matrix, bits int) (short, long *ratmat.Matrix) {
+	isLong := func(t int) bool { return 64*a.Num.LimbLen(t) > bits && a.Num.BitLen(t) > bits }
+	if long = a.Filter(isLong); a.Sparse() {
+		return a.Filter(func(t int) bool { return !isLong(t) }), long
+	}
+	short = ratmat.Integers(a.Rows, a.Cols, a.Num.Clone())
+	for _, key := range long.Keys {
+		short.Num.Cells[a.Find(key.Place())] = 0
+	}
+	return short, long
+}
