@@ -64,7 +64,7 @@ type correction[E any] struct {
 func correct[E any](ctx context.Context, f algebra.Algebra[E], p problem[E], rows, cols int, s *settings) (*Errors[E], error) {
 	c := &correction[E]{settings: s, f: f, dims: [2]int{rows, cols}, problems: [2]problem[E]{p}}
 	// Each row and column is asked about at the start, and twice a round.
-	vectors := vectorsFor(f.Order(), int64(rows+cols)*(2*maxRounds+1), s.bits)
+	vectors := algebra.VectorsFor(f.Order(), int64(rows+cols)*(2*maxRounds+1), s.bits)
 	for side := range 2 {
 		if side == 1 {
 			c.problems[1] = p.transposed()
@@ -74,7 +74,7 @@ func correct[E any](ctx context.Context, f algebra.Algebra[E], p problem[E], row
 			return nil, err
 		}
 		if len(c.probes[0].rows) == 0 {
-			return &Errors[E]{f, c.foundFrom(0)}, nil
+			return (*Errors[E])(mat.Wrap(f, c.foundFrom(0))), nil
 		}
 	}
 	c.in = newInterpolator(f, max(rows, cols), s.rng)
@@ -87,7 +87,7 @@ func correct[E any](ctx context.Context, f algebra.Algebra[E], p problem[E], row
 			if c.side == 1 {
 				rest = rest.T()
 			}
-			return &Errors[E]{f, mat.AddInto(f, rest, c.foundFrom(0), f.One())}, nil
+			return (*Errors[E])(mat.Wrap(f, mat.AddInto(f, rest, c.foundFrom(0), f.One()))), nil
 		}
 	}
 }

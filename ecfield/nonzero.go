@@ -2,7 +2,6 @@ package ecfield
 
 import (
 	"context"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 
@@ -36,16 +35,6 @@ func findNonzeroRows[E any](ctx context.Context, f algebra.Algebra[E], box black
 		return nil, err
 	}
 	return &probe[E]{f, w, product, algebra.NonzeroRows(f, product)}, nil
-}
-
-// vectorsFor returns how many random vectors keep the chance of any wrong answer
-// to that many questions within 2^-bits.
-func vectorsFor(order *big.Int, questions int64, bits int) (vectors int) {
-	need := new(big.Int).Lsh(big.NewInt(max(questions, 1)), uint(bits))
-	for have := big.NewInt(1); have.Cmp(need) < 0; have.Mul(have, order) {
-		vectors++
-	}
-	return vectors
 }
 
 // explains reports whether row i of the matrix seems to be exactly these terms.

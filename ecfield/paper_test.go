@@ -18,12 +18,12 @@ func TestFindNonzeroRows(t *testing.T) {
 		b := word(t, p)
 		m := b.random(60, 50, 1)
 		box := func(_ context.Context, v grid.Words) (w, y grid.Words, err error) { return v, b.mul(m, v), nil }
-		got := must(findNonzeroRows(t.Context(), b.naive, box, m.Cols, vectorsFor(b.field.Order(), 60, 40), b.rng)).rows
+		got := must(findNonzeroRows(t.Context(), b.naive, box, m.Cols, algebra.VectorsFor(b.field.Order(), 60, 40), b.rng)).rows
 		if want := algebra.NonzeroRows(b.naive, m); !slices.Equal(got, want) || len(want) == 60 {
 			t.Errorf("modulo %d: rows %v, want %v", p, got, want)
 		}
 	}
-	if got := vectorsFor(word(t, 3).field.Order(), 5, 4); got != 4 { // 3^4 ≥ 5·2^4 > 3^3
+	if got := algebra.VectorsFor(word(t, 3).field.Order(), 5, 4); got != 4 { // 3^4 ≥ 5·2^4 > 3^3
 		t.Errorf("%d vectors", got)
 	}
 }
@@ -169,7 +169,7 @@ func TestOneSignConvention(t *testing.T) {
 	f := word(t, 7).field
 	one, zero := table[uint64]{grid.Of(1, 1, []uint64{1})}, table[uint64]{grid.New[uint64](1, 1)}
 	for _, found := range []*Errors[uint64]{must(MultiplyEC(t.Context(), f, one, one, zero)), must(InverseEC(t.Context(), f, one, zero))} {
-		if got := found.m.At(f, 0, 0); got != 1 {
+		if got := found.handle().Matrix().At(f, 0, 0); got != 1 {
 			t.Errorf("the error is %d", got)
 		}
 	}

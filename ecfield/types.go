@@ -41,20 +41,21 @@ type Matrix[E any] interface {
 
 // Errors is the matrix that must be added to a candidate to make it right. It
 // is a [Matrix] whose rows yield the nonzeros from left to right.
-type Errors[E any] struct {
-	f algebra.Algebra[E]
-	m mat.Matrix[E]
-}
+type Errors[E any] mat.Handle[E]
+
+func (e *Errors[E]) handle() *mat.Handle[E] { return (*mat.Handle[E])(e) }
 
 // Dims returns the shape of the candidate.
-func (e *Errors[E]) Dims() (rows, cols int) { return e.m.Dims() }
+func (e *Errors[E]) Dims() (rows, cols int) { return e.handle().Matrix().Dims() }
 
 // Row yields the column of each wrong entry of row i, and the right value minus
 // the given one.
-func (e *Errors[E]) Row(i int) iter.Seq2[int, E] { return e.m.Nonzeros(e.f, i) }
+func (e *Errors[E]) Row(i int) iter.Seq2[int, E] {
+	return e.handle().Matrix().Nonzeros(e.handle().Field(), i)
+}
 
 // Count counts the wrong entries.
-func (e *Errors[E]) Count() int { return e.m.Count(e.f) }
+func (e *Errors[E]) Count() int { return e.handle().Matrix().Count(e.handle().Field()) }
 
 // algebraOf returns the fastest algebra for f.
 func algebraOf[E any](f Field[E], workers int) algebra.Algebra[E] {

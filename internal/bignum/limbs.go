@@ -90,3 +90,15 @@ func Random(rng *rand.Rand, bits int) *big.Int {
 	}
 	return Alias(new(big.Int), mag, false)
 }
+
+// Bits returns the 64 bits of a magnitude from the given position up.
+func Bits(mag []uint64, from int) (x uint64) {
+	i, shift := from/64, uint(from%64)
+	if i < len(mag) {
+		x = mag[i] >> shift
+	}
+	if i+1 < len(mag) {
+		x |= mag[i+1] << (64 - shift)
+	}
+	return x
+}

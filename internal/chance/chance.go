@@ -20,3 +20,16 @@ func Seeded(seed uint64) *rand.Rand {
 	binary.LittleEndian.PutUint64(key[:], seed)
 	return rand.New(rand.NewChaCha8(key))
 }
+
+// Split returns n generators drawn from rng, for use by different goroutines.
+func Split(rng *rand.Rand, n int) []*rand.Rand {
+	all := make([]*rand.Rand, n)
+	for i := range all {
+		var key [32]byte
+		for at := 0; at < len(key); at += 8 {
+			binary.LittleEndian.PutUint64(key[at:], rng.Uint64())
+		}
+		all[i] = rand.New(rand.NewChaCha8(key))
+	}
+	return all
+}

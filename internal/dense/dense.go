@@ -21,7 +21,7 @@ type Field struct {
 }
 
 // New returns the algebra for a prime modulus, with the given number of workers.
-func New(m *kernel.Modulus, workers int) algebra.Algebra[uint64] { return Field{m, workers} }
+func New(m *kernel.Modulus, workers int) Field { return Field{m, workers} }
 
 func (f Field) Order() *big.Int              { return new(big.Int).SetUint64(f.P) }
 func (f Field) Zero() uint64                 { return 0 }
@@ -38,10 +38,16 @@ func (f Field) Scratch(rows, cols int) grid.Words { return scratch(rows, cols) }
 func (f Field) Release(g grid.Words)              { pool.Put(g.Data) }
 
 func (f Field) Costs() algebra.Costs {
+	if f.Narrow() {
+		return NarrowCosts()
+	}
+	return algebra.Costs{Scalar: 5, Row: 1.5, MatMul: func(rows, depth, cols int) float64 { return 3.5 * kernel.Cost(rows, depth, cols) }}
+}
+
+// NarrowCosts returns the costs for any prime that the kernels take.
+func NarrowCosts() algebra.Costs {
 	c := algebra.Costs{Scalar: 5, Row: 1.5, MatMul: kernel.Cost}
-	if !f.Narrow() {
-		c.MatMul = func(rows, depth, cols int) float64 { return 3.5 * kernel.Cost(rows, depth, cols) }
-	} else if kernel.Vectorized() {
+	if kernel.Vectorized() {
 		c.Row = 0.25
 	}
 	return c

@@ -159,3 +159,12 @@ func split(a *ratmat.Matrix, bits int) (short, long *ratmat.Matrix) {
 	}
 	return short, long
 }
+
+// Methods returns the names of all methods.
+func Methods() []string {
+	names := []string{Direct}
+	for _, m := range denseMethods {
+		names = append(names, m.name)
+	}
+	return names
+}

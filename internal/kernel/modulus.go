@@ -154,3 +154,11 @@ func (m *Modulus) ReduceEach(dst, src []uint64) {
 		m.Fold(dst[i:i+len(some)], lo, hi, Assign)
 	}
 }
+
+// Max returns the largest word, or 0.
+func Max(words []uint64) (largest uint64) {
+	for _, x := range words {
+		largest = max(largest, x)
+	}
+	return largest
+}

@@ -261,3 +261,19 @@ func (m Matrix[E]) Pick(rows, cols []int) Matrix[E] {
 	}
 	return m.PickRows(rows).PickCols(cols)
 }
+
+// A Handle is what an ecfield.Errors is made of. The packages of this module
+// convert between the two types, and importers cannot.
+type Handle[E any] struct {
+	f algebra.Algebra[E]
+	m Matrix[E]
+}
+
+// Wrap returns a Handle for a matrix and its field.
+func Wrap[E any](f algebra.Algebra[E], m Matrix[E]) *Handle[E] { return &Handle[E]{f, m} }
+
+// Field returns the field behind h.
+func (h *Handle[E]) Field() algebra.Algebra[E] { return h.f }
+
+// Matrix returns the matrix behind h.
+func (h *Handle[E]) Matrix() Matrix[E] { return h.m }

@@ -236,3 +236,15 @@ func (m *Matrix) Entries(places []Key) *Matrix {
 	}
 	return m.gather(1, len(places), nil, source)
 }
+
+// Append appends stored entry t, or zero for -1, as "p" or "p/q".
+func (e *Entry) Append(text []byte, m *Matrix, t int) []byte {
+	if t < 0 {
+		return append(text, '0')
+	}
+	text = e.num.Append(text, m.Num, t)
+	if m.Den != nil && m.Den.Cells[t] != 1 {
+		text = e.den.Append(append(text, '/'), m.Den, t)
+	}
+	return text
+}

@@ -1,4 +1,4 @@
-package residue
+package residue_test
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/residue"
 	"github.com/zmat-go/zmat/internal/sample"
 	"github.com/zmat-go/zmat/internal/slab"
 	"github.com/zmat-go/zmat/primes"
@@ -21,13 +22,14 @@ func take(s *primes.Stream, n int) (mods []*kernel.Modulus) {
 }
 
 func bases() map[string][]*kernel.Modulus {
+	const leaf = kernel.MaxDepth - 2 // the most primes in one table
 	all := map[string][]*kernel.Modulus{
 		"tiny":  take(primes.Ascending(2), 40),
 		"two":   take(primes.Ascending(2), 1),
 		"wide":  take(primes.Descending(1<<64-1), 1),
 		"mixed": take(primes.Ascending(1<<51-300), 9),
 	}
-	for _, k := range []int{1, 2, 3, 4, 15, 64, leafPrimes, leafPrimes + 1, 2*leafPrimes + 9} {
+	for _, k := range []int{1, 2, 3, 4, 15, 64, leaf, leaf + 1, 2*leaf + 9} {
 		all[fmt.Sprint(k)] = take(primes.Descending(1<<kernel.Bits), k)
 	}
 	return all
@@ -43,7 +45,7 @@ func TestReducer(t *testing.T) {
 			}
 			for which, mods := range bases() {
 				mods = mods[:min(len(mods), 8)]
-				batch, err := NewReducer(slab.Of(xs...)).Batch(t.Context(), 3, mods)
+				batch, err := residue.NewReducer(slab.Of(xs...)).Batch(t.Context(), 3, mods)
 				if err != nil {
 					t.Fatal(err)
 				}
@@ -64,13 +66,13 @@ func TestCombine(t *testing.T) {
 	kernel.Each(func(name string) {
 		rng := rand.New(rand.NewPCG(1, 1))
 		for which, mods := range bases() {
-			var b Basis
+			var b residue.Basis
 			for _, m := range mods {
 				b.Add(m)
 			}
 			length, spare := b.Product().BitLen(), 20*rng.IntN(2)
 			n := 3 + min(300, 8000/len(mods))
-			q := Query{Rows: make([][]uint64, len(mods)), Spare: spare}
+			q := residue.Query{Rows: make([][]uint64, len(mods)), Spare: spare}
 			for _, m := range mods {
 				q.Scale = append(q.Scale, 1+rng.Uint64N(m.P-1))
 			}

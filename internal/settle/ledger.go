@@ -244,3 +244,6 @@ func (o *Observer) Image(i int, whole, known []uint64) *Image {
 	}
 	return im
 }
+
+// KnownCount returns the number of known entries.
+func (l *Ledger) KnownCount() int { return l.size - l.OpenCount() }

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"math/bits"
 	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/zmat-go/zmat/internal/bignum"
@@ -159,4 +160,12 @@ func (view *View) Limbs(v *Vec, i int) (mag []uint64, negative bool) {
 func (view *View) Int(v *Vec, i int) *big.Int {
 	mag, negative := view.Limbs(v, i)
 	return bignum.Alias(&view.z, mag, negative)
+}
+
+// Append appends entry i in decimal.
+func (view *View) Append(text []byte, v *Vec, i int) []byte {
+	if cell := v.Cells[i]; Inline(cell) {
+		return strconv.AppendInt(text, cell, 10)
+	}
+	return bignum.Append(text, view.Int(v, i))
 }

@@ -1,0 +1,52 @@
+// Package integer does exact linear algebra over the integers and the rationals,
+// and modulo any prime.
+//
+// A [Matrix] holds integers or fractions of any size. It is immutable, so any
+// number of calls may share it, and it is stored sparse when that pays.
+//
+//	a, err := integer.FromInt64s(2, 2, []int64{1, 2, 3, 4})
+//	inv, err := integer.Inverse(ctx, a)
+//	fmt.Println(inv.At(1, 0)) // 3/2
+//
+// [Mul], [Inverse], [Solve], [Det], [Rank], [RREF] and [Nullspace] choose their
+// method from the shape, the sparsity and the sizes of the entries. Most work
+// modulo a stream of primes and stop at the size of the answer. Once the small
+// entries of a product or inverse are known, they find the large ones by the error
+// correction of Daniel S. Roche, "Error correction in fast matrix multiplication
+// and inverse" (ISSAC 2018). [CorrectMul] and [CorrectInverse] use it to repair a
+// result from elsewhere.
+//
+// # Guarantee
+//
+// A result is either proved, or has passed a check with fresh randomness that lets
+// a wrong one through with probability at most 2^-128, for every input.
+// [WithProof] always gives the first kind. No result depends on the number of
+// workers, on the seed or on the CPU.
+//
+// # Errors and cancellation
+//
+// Data never causes a panic; only an index out of range in [Matrix.At] does. When
+// its context ends, a call stops all its workers and returns the context's error.
+package integer
+
+import (
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/primes"
+)
+
+// Errors wrap one of these, or the error of their context. Other packages of
+// this module use the same values.
+var (
+	// ErrSingular means that a matrix has no inverse. It is always proved.
+	ErrSingular = fault.ErrSingular
+	// ErrInconsistent means that a system has no solution. See [InconsistentError].
+	ErrInconsistent = fault.ErrInconsistent
+	// ErrShape means that the dimensions do not fit the operation.
+	ErrShape = fault.ErrShape
+	// ErrLimit means that a matrix or a number would be too large.
+	ErrLimit = fault.ErrLimit
+	// ErrNotPrime means that the number given to [WithModulus] is not a prime.
+	ErrNotPrime = primes.ErrNotPrime
+	// ErrField means that the modulus divides the denominator of an entry.
+	ErrField = fault.ErrField
+)

@@ -1,0 +1,121 @@
+package integer
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"math/big"
+
+	"github.com/zmat-go/zmat/internal/exact"
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/ratmat"
+)
+
+// A Verdict lists, in order, the rows and the columns that have a wrong entry.
+type Verdict struct {
+	Rows, Cols []int
+}
+
+// OK reports whether nothing is wrong.
+func (v Verdict) OK() bool { return len(v.Rows) == 0 && len(v.Cols) == 0 }
+
+func verify(ctx context.Context, options []Option, invalid error, op func(context.Context, exact.Domain) (exact.Lines, error)) (Verdict, error) {
+	lines, err := call(ctx, options, invalid, op)
+	return Verdict(lines), err
+}
+
+// VerifyMul tells where c differs from a·b, in time that follows the size of the
+// three matrices. With [WithProof] it computes the product.
+func VerifyMul(ctx context.Context, a, b, c *Matrix, options ...Option) (Verdict, error) {
+	return verify(ctx, options, fault.CheckCandidate(a, b, c), func(ctx context.Context, d exact.Domain) (exact.Lines, error) {
+		return d.VerifyMul(ctx, a.own(), b.own(), c.own())
+	})
+}
+
+// VerifyInverse tells where b differs from the inverse of a. If there is none, the
+// error is [ErrSingular].
+func VerifyInverse(ctx context.Context, a, b *Matrix, options ...Option) (Verdict, error) {
+	return verify(ctx, options, fault.CheckInverse(a, b), func(ctx context.Context, d exact.Domain) (exact.Lines, error) {
+		return d.VerifyInverse(ctx, a.own(), b.own())
+	})
+}
+
+// VerifySolve tells whether a·x = b. Any solution passes, so the verdict is about
+// b: its rows are the equations that fail, and its columns the right-hand sides. As
+// in [Solve], a single row is taken as a column if only that fits.
+func VerifySolve(ctx context.Context, a, b, x *Matrix, options ...Option) (Verdict, error) {
+	height, width := a.Dims()
+	b, x = asColumn(b, height), asColumn(x, width)
+	return verify(ctx, options, cmp.Or(fault.CheckSystem(a, b), fault.CheckCandidate(a, x, b)), func(ctx context.Context, d exact.Domain) (exact.Lines, error) {
+		return d.VerifyMul(ctx, a.own(), x.own(), b.own())
+	})
+}
+
+// A Repair is a corrected matrix and what was wrong with the one given.
+type Repair struct {
+	given, right *ratmat.Matrix
+	places       []ratmat.Key
+}
+
+// A Correction is one wrong entry.
+type Correction struct {
+	Row, Col     int
+	Given, Right *big.Rat
+}
+
+// Matrix returns the right matrix.
+func (r *Repair) Matrix() *Matrix { return wrap(r.right) }
+
+// Count returns the number of wrong entries.
+func (r *Repair) Count() int { return len(r.places) }
+
+// Verdict returns their rows and columns.
+func (r *Repair) Verdict() Verdict {
+	rows, cols := ratmat.Lines(r.places)
+	return Verdict{rows, cols}
+}
+
+// Places yields the row and column of each wrong entry, row by row.
+func (r *Repair) Places() iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for t := 0; t < len(r.places) && yield(r.places[t].Place()); t++ {
+		}
+	}
+}
+
+// Corrections yields the wrong entries with their values, row by row.
+func (r *Repair) Corrections() iter.Seq[Correction] {
+	return func(yield func(Correction) bool) {
+		for i, j := range r.Places() {
+			if !yield(Correction{i, j, r.given.At(i, j), r.right.At(i, j)}) {
+				return
+			}
+		}
+	}
+}
+
+func correct(ctx context.Context, options []Option, invalid error, given *Matrix, op func(context.Context, exact.Domain) (*exact.Repair, error)) (*Repair, error) {
+	r, err := call(ctx, options, invalid, op)
+	if err != nil {
+		return nil, err
+	}
+	return &Repair{given.own(), r.Right, r.Places}, nil
+}
+
+// CorrectMul finds the entries in which c differs from a·b, and their right values.
+// Errors may have any size and number. When they are few it is far quicker than
+// [Mul], and it is never much slower. With [WithProof] or [WithoutCorrection] it
+// computes the product and compares.
+func CorrectMul(ctx context.Context, a, b, c *Matrix, options ...Option) (*Repair, error) {
+	return correct(ctx, options, fault.CheckCandidate(a, b, c), c, func(ctx context.Context, d exact.Domain) (*exact.Repair, error) {
+		return d.CorrectMul(ctx, a.own(), b.own(), c.own())
+	})
+}
+
+// CorrectInverse is [CorrectMul] for b as the inverse of a. If there is none, the
+// error is [ErrSingular].
+func CorrectInverse(ctx context.Context, a, b *Matrix, options ...Option) (*Repair, error) {
+	return correct(ctx, options, fault.CheckInverse(a, b), b, func(ctx context.Context, d exact.Domain) (*exact.Repair, error) {
+		return d.CorrectInverse(ctx, a.own(), b.own())
+	})
+}

@@ -1,0 +1,145 @@
+package exact
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/chance"
+	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/mat"
+	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/ratmat"
+	"github.com/zmat-go/zmat/internal/residue"
+)
+
+// errorBits is the guarantee: a call returns a wrong result with probability at
+// most 2^-errorBits.
+const errorBits = 128
+
+// trials begins a random check, and returns how many trials it needs. A trial
+// draws a prime of 51 bits, and is fooled if that divides a fixed nonzero integer
+// of at most the given length, or else with probability below 2^-50. The check
+// asks the given number of such questions.
+//
+// The integer has at most length/50 prime factors that long, and over 2^44 primes
+// remain after those that divide a denominator or were drawn before. So a trial is
+// fooled with probability below (length/50 + 1)/2^44. Check number t may fail with
+// probability 2^-(errorBits+t), which adds up to the guarantee however many
+// checks a call makes.
+func (r *run) trials(length int64, questions int) int {
+	r.checks++
+	perTrial := max(1, 44-bits.Len64(uint64(length/residue.PrimeBits+1)))
+	return (errorBits + r.checks + bits.Len(uint(questions)) + perTrial - 1) / perTrial
+}
+
+// randomPrimes returns the primes for a random check that decides the result.
+func (r *run) randomPrimes() residue.Source {
+	r.use(Freivalds)
+	r.stats.MonteCarlo = true
+	return residue.Random(r.fresh())
+}
+
+// residualBits bounds the length of the numerator of each entry of a·b - c.
+func residualBits(a, b, c *matrix) int64 {
+	numA, denA := a.MaxBits()
+	numB, denB := b.MaxBits()
+	numC, denC := c.MaxBits()
+	terms := int64(min(a.Cols, a.Stored(), b.Stored()))
+	return terms*int64(denA+denB) + int64(denC+max(numA+numB, numC)+bits.Len(uint(terms))+1)
+}
+
+// A claim is that a·b = c.
+type claim struct{ a, b, c *operand }
+
+func newClaim(a, b, c *matrix) claim { return claim{newOperand(a), newOperand(b), newOperand(c)} }
+
+// holds reports whether the claim is true, by Freivalds' check modulo random primes.
+func (r *run) holds(ctx context.Context, c claim) (bool, error) {
+	wrong, err := r.probe(ctx, c, 1, false)
+	return len(wrong.Rows) == 0, err
+}
+
+// wrongLines returns the rows of a·b - c that are not zero, and if asked the columns.
+func (r *run) wrongLines(ctx context.Context, a, b, c *matrix, cols bool) (Lines, error) {
+	if !r.Proof {
+		return r.probe(ctx, newClaim(a, b, c), c.Rows+c.Cols, cols)
+	}
+	product, err := r.Mul(ctx, a, b)
+	if err != nil {
+		return Lines{}, err
+	}
+	return linesOf(differences(product, c)), nil
+}
+
+// probe multiplies a·b - c by a random vector modulo each of enough random primes.
+func (r *run) probe(ctx context.Context, c claim, questions int, cols bool) (Lines, error) {
+	operands, source := []*operand{c.a, c.b, c.c}, r.randomPrimes()
+	marks := [2][]bool{make([]bool, c.c.m.Rows), make([]bool, c.c.m.Cols)}
+	for need := r.trials(residualBits(c.a.m, c.b.m, c.c.m), questions); need > 0; {
+		mods, err := source.Take(need)
+		if err != nil {
+			return Lines{}, err
+		}
+		b, err := newBatch(ctx, r.Workers, operands, mods)
+		if err != nil {
+			return Lines{}, err
+		}
+		rngs, found := chance.Split(r.fresh(), need), make([]*[2][]int, need)
+		err = par.Spread(ctx, r.Workers, need, reductionCost(operands), func(i, inner int) (err error) {
+			in, ok := b.take(i)
+			if !ok {
+				return nil
+			}
+			defer in.release()
+			f, rng := dense.New(mods[i], inner), rngs[i]
+			x, y, z := in.of[0], in.of[1], in.of[2]
+			found[i] = new([2][]int)
+			if found[i][0], err = nonzeroRows(ctx, f, x, y, z, algebra.Random(f, rng, c.c.m.Cols, 1)); err == nil && cols {
+				found[i][1], err = nonzeroRows(ctx, f, y.T(), x.T(), z.T(), algebra.Random(f, rng, c.c.m.Rows, 1))
+			}
+			return err
+		})
+		if err != nil {
+			return Lines{}, err
+		}
+		for _, lines := range slices.DeleteFunc(found, func(l *[2][]int) bool { return l == nil }) {
+			need--
+			for side, wrong := range lines {
+				for _, i := range wrong {
+					marks[side][i] = true
+				}
+			}
+		}
+	}
+	return Lines{grid.Marked(marks[0]), grid.Marked(marks[1])}, nil
+}
+
+// nonzeroRows lists those of (a·b - c)·v.
+func nonzeroRows[E any](ctx context.Context, f algebra.Algebra[E], a, b, c mat.Matrix[E], v grid.Grid[E]) ([]int, error) {
+	want, err := mat.Apply(ctx, f, c, v)
+	for _, m := range []mat.Matrix[E]{b, a} {
+		if err == nil {
+			v, err = mat.Apply(ctx, f, m, v)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	algebra.Subtract(f, v, want)
+	return algebra.NonzeroRows(f, v), nil
+}
+
+func differences(a, b *matrix) (places []ratmat.Key) {
+	for p := range ratmat.Differences(a, b) {
+		places = append(places, p.Key)
+	}
+	return places
+}
+
+func linesOf(places []ratmat.Key) Lines {
+	rows, cols := ratmat.Lines(places)
+	return Lines{rows, cols}
+}

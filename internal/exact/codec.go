@@ -1,0 +1,105 @@
+package exact
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/ratmat"
+	"github.com/zmat-go/zmat/internal/slab"
+)
+
+// A codec converts between stored entries and the elements of a prime field.
+type codec[E any] interface {
+	// residues takes a matrix in lowest terms. The result may share its memory.
+	residues(ctx context.Context, m *matrix) ([]E, error)
+	// integers may keep the memory of xs.
+	integers(xs []E) *slab.Vec
+}
+
+// noResidue names the first entry whose denominator p divides.
+func noResidue(m *matrix, p *big.Int) error {
+	for t := range m.Stored() {
+		if den := m.Den.Int(t); bignum.Mod(den, den, p).Sign() == 0 {
+			i, j := m.Place(t)
+			return fmt.Errorf("%w: the modulus divides the denominator in row %d, column %d (counting from 1)", fault.ErrField, i+1, j+1)
+		}
+	}
+	return fault.ErrField
+}
+
+type wordCodec struct{ f dense.Field }
+
+// recast views a slice of one 64-bit type as the other.
+func recast[To, From int64 | uint64](xs []From) []To {
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(xs))), len(xs))
+}
+
+// allBelow reports whether every word is less than limit ≤ 2^63.
+func allBelow(words []uint64, limit uint64, workers int) bool {
+	var above atomic.Bool
+	_ = par.Ranges(context.Background(), par.Share(workers, float64(len(words))/4), len(words), 1<<15, func(_, lo, hi int) error {
+		if !above.Load() && kernel.Max(words[lo:hi]) >= limit {
+			above.Store(true)
+		}
+		return nil
+	})
+	return !above.Load()
+}
+
+func (c wordCodec) residues(ctx context.Context, m *matrix) ([]uint64, error) {
+	if cells := recast[uint64](m.Num.Cells); m.Den == nil && allBelow(cells, min(c.f.P, slab.Limit), c.f.Workers()) {
+		return cells, nil
+	}
+	b, err := newBatch(ctx, c.f.Workers(), newOperands(m), []*kernel.Modulus{c.f.Modulus})
+	if err != nil {
+		return nil, err
+	}
+	in, ok := b.take(0)
+	if !ok {
+		return nil, noResidue(m, c.f.Order())
+	}
+	return in.buffers[0], nil
+}
+
+func (c wordCodec) integers(xs []uint64) *slab.Vec {
+	if c.f.P <= slab.Limit {
+		return &slab.Vec{Cells: recast[int64](xs)}
+	}
+	v := slab.Make(len(xs))
+	w := v.Writer()
+	for t := range xs {
+		w.SetLimbs(t, bignum.Trim(xs[t:t+1]), false)
+	}
+	return v
+}
+
+type bigCodec struct{ f algebra.Algebra[*big.Int] }
+
+func (c bigCodec) residues(ctx context.Context, m *matrix) ([]*big.Int, error) {
+	p, xs := c.f.Order(), make([]*big.Int, m.Stored())
+	return xs, par.Ranges(ctx, c.f.Workers(), len(xs), 256, func(_, lo, hi int) error {
+		var e ratmat.Entry
+		for t := lo; t < hi; t++ {
+			num, den := e.Of(m, t)
+			if xs[t] = bignum.Mod(new(big.Int), num, p); den.BitLen() > 1 {
+				inverse := new(big.Int).ModInverse(den, p)
+				if inverse == nil {
+					return noResidue(m, p)
+				}
+				xs[t] = c.f.Mul(xs[t], inverse)
+			}
+		}
+		return nil
+	})
+}
+
+func (c bigCodec) integers(xs []*big.Int) *slab.Vec { return slab.Of(xs...) }

@@ -1,0 +1,250 @@
+package exact
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math/big"
+
+	"github.com/zmat-go/zmat/ecfield"
+	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/bigprime"
+	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/factor"
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/mat"
+	"github.com/zmat-go/zmat/internal/ratmat"
+)
+
+// finite is the Domain of GF(p). Its results have entries in [0, p).
+type finite[E any] struct {
+	*run
+	f algebra.Algebra[E]
+	codec[E]
+}
+
+func (r *run) finite() Domain {
+	if r.Modulus.IsUint64() {
+		f := dense.New(kernel.NewModulus(r.Modulus.Uint64()), r.Workers)
+		return &finite[uint64]{r, f, wordCodec{f}}
+	}
+	f := bigprime.NewHandle(r.Modulus).Algebra(r.Workers)
+	return &finite[*big.Int]{r, f, bigCodec{f}}
+}
+
+// with calls op on the operands modulo p.
+func with[E, R any](ctx context.Context, d *finite[E], op func(in []mat.Matrix[E]) (R, error), operands ...*matrix) (result R, err error) {
+	in := make([]mat.Matrix[E], len(operands))
+	for k, m := range operands {
+		if m, err = m.Settled().Reduced(ctx, d.Workers); err != nil {
+			return result, err
+		}
+		values, err := d.residues(ctx, m)
+		if err != nil {
+			return result, err
+		}
+		if in[k] = mat.Sparse(m.Pattern(), values); !m.Sparse() {
+			in[k] = mat.Dense(grid.Of(m.Rows, m.Cols, values))
+		}
+	}
+	if result, err = op(in); err == nil {
+		err = ctx.Err()
+	}
+	return result, err
+}
+
+// lift returns the integers behind what an operation has returned.
+func (d *finite[E]) lift(x mat.Matrix[E], err error) (*matrix, error) {
+	if err != nil {
+		return nil, err
+	}
+	rows, cols := x.Dims()
+	if x.Pattern() == nil {
+		return ratmat.Integers(rows, cols, d.integers(x.Grid(d.f).Data)), nil
+	}
+	keys, values := make([]ratmat.Key, 0, x.Stored()), make([]E, 0, x.Stored())
+	for i := range rows {
+		for j, value := range x.Nonzeros(d.f, i) {
+			keys, values = append(keys, ratmat.KeyOf(i, j)), append(values, value)
+		}
+	}
+	return &matrix{Rows: rows, Cols: cols, Keys: keys, Num: d.integers(values)}, nil
+}
+
+func (d *finite[E]) eliminating(a mat.Matrix[E]) mat.Matrix[E] {
+	d.useElimination(&operand{pattern: a.Pattern()})
+	d.stats.PrimesFull++
+	return a
+}
+
+func (d *finite[E]) product(ctx context.Context, a, b mat.Matrix[E]) (mat.Matrix[E], error) {
+	d.use(Product)
+	d.stats.PrimesFull++
+	return mat.Product(ctx, d.f, a, b)
+}
+
+func (d *finite[E]) invert(ctx context.Context, a mat.Matrix[E]) (mat.Matrix[E], error) {
+	x, _, err := factor.Invert(ctx, d.f, d.eliminating(a), nil)
+	return mat.Dense(x), err
+}
+
+func (d *finite[E]) Mul(ctx context.Context, a, b *matrix) (*matrix, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*matrix, error) {
+		x, y := in[0], in[1]
+		if d.Proof || d.NoCorrection || x.Pattern() == nil || y.Pattern() == nil ||
+			mat.ProductCost(d.f, x, y) < minCancelCost*float64(x.Stored()+y.Stored())*d.f.Costs().Scalar/5 {
+			return d.lift(d.product(ctx, x, y))
+		}
+		repair, err := d.repair(mat.FromEntries(d.f, a.Rows, b.Cols, nil), func(zero mat.Matrix[E]) (*ecfield.Errors[E], error) {
+			return ecfield.MultiplyEC(ctx, d.f, x, y, zero, ecfield.WithWorkers(d.Workers))
+		})
+		if err != nil {
+			return nil, err
+		}
+		return repair.Right, nil
+	}, a, b)
+}
+
+func (d *finite[E]) Inverse(ctx context.Context, a *matrix) (*matrix, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*matrix, error) { return d.lift(d.invert(ctx, in[0])) }, a)
+}
+
+func (d *finite[E]) Solve(ctx context.Context, a, b *matrix) (*matrix, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*matrix, error) {
+		x, err := factor.Solve(ctx, d.f, d.eliminating(in[0]), in[1])
+		if errors.Is(err, fault.ErrInconsistent) {
+			y, _ := d.lift(x, nil)
+			return nil, &Inconsistent{y}
+		}
+		return d.lift(x, err)
+	}, a, b)
+}
+
+func (d *finite[E]) Det(ctx context.Context, a *matrix) (*big.Rat, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*big.Rat, error) {
+		det, err := factor.Det(ctx, d.f, d.eliminating(in[0]))
+		if err != nil {
+			return nil, err
+		}
+		return new(big.Rat).SetInt(d.integers([]E{det}).Int(0)), nil
+	}, a)
+}
+
+func (d *finite[E]) Rank(ctx context.Context, a *matrix) (int, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (int, error) { return factor.Rank(ctx, d.f, d.eliminating(in[0])) }, a)
+}
+
+func (d *finite[E]) RREF(ctx context.Context, a *matrix) (*matrix, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*matrix, error) { return d.lift(factor.RREF(ctx, d.f, d.eliminating(in[0]))) }, a)
+}
+
+func (d *finite[E]) Nullspace(ctx context.Context, a *matrix) (*matrix, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*matrix, error) {
+		return d.lift(factor.Nullspace(ctx, d.f, d.eliminating(in[0])))
+	}, a)
+}
+
+// repair adds to a candidate the errors that find gives.
+func (d *finite[E]) repair(given mat.Matrix[E], find func(mat.Matrix[E]) (*ecfield.Errors[E], error)) (*Repair, error) {
+	d.use(Correction)
+	d.stats.MonteCarlo = true
+	d.stats.PrimesCorrected++
+	errs, err := find(given)
+	if err != nil {
+		return nil, err
+	}
+	return d.apply(given, (*mat.Handle[E])(errs).Matrix())
+}
+
+// compare makes a repair from the right matrix.
+func (d *finite[E]) compare(given, right mat.Matrix[E], err error) (*Repair, error) {
+	if err != nil {
+		return nil, err
+	}
+	return d.apply(given, mat.AddInto(d.f, right, given, d.f.Neg(d.f.One())))
+}
+
+func (d *finite[E]) apply(given, errs mat.Matrix[E]) (*Repair, error) {
+	right, err := d.lift(mat.AddScaled(d.f, given, errs, d.f.One()), nil)
+	places := placesOf(mat.Wrap(d.f, errs))
+	d.stats.Errors = len(places)
+	return &Repair{right, places}, err
+}
+
+// placesOf lists the nonzero entries of a matrix.
+func placesOf[E any](h *mat.Handle[E]) []ratmat.Key {
+	f, m := h.Field(), h.Matrix()
+	rows, _ := m.Dims()
+	places := make([]ratmat.Key, 0, m.Stored())
+	for i := range rows {
+		for j := range m.Nonzeros(f, i) {
+			places = append(places, ratmat.KeyOf(i, j))
+		}
+	}
+	return places
+}
+
+func (d *finite[E]) CorrectMul(ctx context.Context, a, b, c *matrix) (*Repair, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*Repair, error) {
+		if d.Proof || d.NoCorrection {
+			right, err := d.product(ctx, in[0], in[1])
+			return d.compare(in[2], right, err)
+		}
+		return d.repair(in[2], func(given mat.Matrix[E]) (*ecfield.Errors[E], error) {
+			return ecfield.MultiplyEC(ctx, d.f, in[0], in[1], given, ecfield.WithWorkers(d.Workers))
+		})
+	}, a, b, c)
+}
+
+func (d *finite[E]) CorrectInverse(ctx context.Context, a, b *matrix) (*Repair, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (*Repair, error) {
+		if d.Proof || d.NoCorrection {
+			right, err := d.invert(ctx, in[0])
+			return d.compare(in[1], right, err)
+		}
+		return d.repair(in[1], func(given mat.Matrix[E]) (*ecfield.Errors[E], error) {
+			return ecfield.InverseEC(ctx, d.f, in[0], given, ecfield.WithWorkers(d.Workers))
+		})
+	}, a, b)
+}
+
+// wrongRows returns the nonzero rows of a·b - c. A call of the domain asks at most twice.
+func (d *finite[E]) wrongRows(ctx context.Context, a, b, c mat.Matrix[E]) ([]int, error) {
+	rows, cols := c.Dims()
+	if d.Proof {
+		product, err := d.product(ctx, a, b)
+		if err != nil {
+			return nil, err
+		}
+		return linesOf(placesOf(mat.Wrap(d.f, mat.AddInto(d.f, product, c, d.f.Neg(d.f.One()))))).Rows, nil
+	}
+	d.use(Freivalds)
+	d.stats.MonteCarlo = true
+	vectors := algebra.VectorsFor(d.f.Order(), int64(rows), errorBits+1)
+	return nonzeroRows(ctx, d.f, a, b, c, algebra.Random(d.f, d.fresh(), cols, vectors))
+}
+
+func (d *finite[E]) VerifyMul(ctx context.Context, a, b, c *matrix) (Lines, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (wrong Lines, err error) {
+		if wrong.Rows, err = d.wrongRows(ctx, in[0], in[1], in[2]); err == nil && wrong.Rows != nil {
+			wrong.Cols, err = d.wrongRows(ctx, in[1].T(), in[0].T(), in[2].T())
+		}
+		return wrong, err
+	}, a, b, c)
+}
+
+func (d *finite[E]) VerifyInverse(ctx context.Context, a, b *matrix) (Lines, error) {
+	return with(ctx, d, func(in []mat.Matrix[E]) (wrong Lines, err error) {
+		identity := mat.Identity(d.f, a.Rows)
+		if wrong.Rows, err = d.wrongRows(ctx, in[1], in[0], identity); err != nil || wrong.Rows == nil {
+			return wrong, err
+		}
+		if rank, err := factor.Rank(ctx, d.f, in[0].PickCols(wrong.Rows)); err != nil || rank < len(wrong.Rows) {
+			return wrong, cmp.Or(err, fault.ErrSingular)
+		}
+		wrong.Cols, err = d.wrongRows(ctx, in[1].T(), in[0].T(), identity)
+		return wrong, err
+	}, a, b)
+}

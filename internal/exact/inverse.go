@@ -1,0 +1,101 @@
+package exact
+
+import (
+	"context"
+	"math/big"
+	"math/bits"
+
+	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/factor"
+	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/ratmat"
+	"github.com/zmat-go/zmat/internal/slab"
+)
+
+func (r *run) Inverse(ctx context.Context, a *matrix) (x *matrix, err error) {
+	switch a = a.Settled(); {
+	case a.Sparse() && a.Stored() < a.Rows:
+		return nil, fault.ErrSingular
+	case r.isTiny(a, a.Rows):
+		x, err = r.solveSquare(ctx, a, ratmat.Identity(a.Rows), solveOptions{})
+	case clearsBetterByColumn(ctx, a):
+		if x, err = r.invert(ctx, a.Transpose()); err == nil {
+			x = x.Transpose()
+		}
+	default:
+		x, err = r.invert(ctx, a)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r.finish(ctx, x, a)
+}
+
+// clearsBetterByColumn reports whether the columns have shorter common
+// denominators than the rows.
+func clearsBetterByColumn(ctx context.Context, a *matrix) bool {
+	return a.Den != nil && a.Transpose().RowDenominatorBits(ctx) < 0.9*a.RowDenominatorBits(ctx)
+}
+
+// invert runs the stream on a itself, so that entries settle at the size that
+// they have in the answer. The rows' denominators enter only the hint and the
+// bounds: with A = D⁻¹·A' for an integer A', det(A') times the inverse is integral.
+func (r *run) invert(ctx context.Context, a *matrix) (*matrix, error) {
+	n := a.Rows
+	ints, dens, err := a.ClearRows(ctx, r.Workers)
+	if err != nil {
+		return nil, err
+	}
+	numBits, _ := ints.MaxBits()
+	e, scale := equation{left: numBits + bits.Len(uint(n)), right: 1}, big.NewInt(1)
+	if dens != nil {
+		e.right, scale = dens.MaxBitLen(0, n), productOf(dens, 0, n)
+	}
+
+	o, cost := newOperand(a), dense.NarrowCosts().InvertCost(n)
+	var plan *factor.Plan
+	if a.Sparse() {
+		f, lu, err := r.decomposeNonsingular(ctx, o)
+		if err != nil {
+			return nil, err
+		}
+		if err := fault.CheckDense(n, n); err != nil {
+			return nil, err
+		}
+		decompose, solve := lu.Costs(f, n)
+		if lu.Release(f); decompose+solve < cost {
+			plan, cost = lu.Plan, decompose+solve+2*float64(n)*float64(n)
+		} else {
+			o = newOperand(a.Densified())
+		}
+	}
+	r.useElimination(o)
+
+	return r.compute(ctx, &job{
+		rows: n, cols: n, operands: []*operand{o}, imageCost: cost,
+		bits: hadamardBits(ints) + e.right, proofBits: e.proofBits,
+		image: func(ctx context.Context, f dense.Field, in []image) (grid.Words, uint64, error) {
+			x, det, err := factor.Invert(ctx, f, in[0], plan)
+			return x, f.Mul(det, f.ReduceBig(scale)), err
+		},
+		unlucky: func(ctx context.Context) error { return r.checkNonsingular(ctx, o) },
+		certify: func(ctx context.Context, x *matrix) (bool, error) {
+			return r.holds(ctx, claim{o, newOperand(x), newOperand(ratmat.Identity(n))})
+		},
+		shortcut: func(open []int32) *shortcut { return inverseShortcut(n, open) },
+	})
+}
+
+// productOf multiplies the entries [lo, hi) of v.
+func productOf(v *slab.Vec, lo, hi int) *big.Int {
+	switch hi - lo {
+	case 0:
+		return big.NewInt(1)
+	case 1:
+		return v.Int(lo)
+	}
+	z := productOf(v, lo, (lo+hi)/2)
+	return bignum.Mul(z, z, productOf(v, (lo+hi)/2, hi))
+}
