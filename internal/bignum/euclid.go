@@ -2,6 +2,7 @@ package bignum
 
 import (
 	"context"
+	"math"
 	"math/big"
 	"math/bits"
 
@@ -12,7 +13,8 @@ import (
 // next. The zero value is ready for use by one goroutine.
 //
 // It uses Lehmer's method: the leading limbs decide some 60 bits' worth of
-// quotients, which are then applied to the whole numbers in one pass.
+// quotients, which are then applied to the whole numbers in one pass. Very long
+// numbers go by halfGCD.
 type Euclid struct {
 	r0, r1 []uint64 // consecutive remainders, r0 > r1
 
@@ -36,12 +38,15 @@ func (e *Euclid) GCD(z, a, b *big.Int) *big.Int {
 	if a.CmpAbs(b) < 0 {
 		a, b = b, a
 	}
+	if g := gcdLong(Limbs(a), Limbs(b)); g != nil {
+		return Set(z, g, false)
+	}
 	e.start(a, b, false)
 	for len(e.r1) > 0 {
 		if len(e.r0) == 1 {
 			return z.SetUint64(word.GCD(e.r0[0], e.r1[0]))
 		}
-		if !e.lehmer() {
+		if !e.leap(context.Background(), 0, math.MaxInt) && !e.lehmer() {
 			e.divide()
 		}
 	}
@@ -58,7 +63,7 @@ func (e *Euclid) Bounded(ctx context.Context, x, m, bound *big.Int) (num, den *b
 			return nil, nil, err
 		}
 		// Lehmer's steps leave r0 above r1/2^64, so they cannot overshoot.
-		if BitLen(e.r1) <= bound.BitLen()+65 || !e.lehmer() {
+		if BitLen(e.r1) <= bound.BitLen()+65 || !e.leap(ctx, bound.BitLen(), math.MaxInt) && !e.lehmer() {
 			e.divide()
 		}
 	}
@@ -80,7 +85,8 @@ func (e *Euclid) Conspicuous(ctx context.Context, x, m *big.Int, gap int) (num, 
 		if err := ctx.Err(); err != nil || len(e.r1) == 0 {
 			return nil, nil, err
 		}
-		if !e.lehmer() {
+		// A leap sees truncated numbers, whose lengths may differ by a bit more or less.
+		if !e.leap(ctx, 0, gap-2) && !e.lehmer() {
 			e.divide()
 		}
 	}
@@ -95,10 +101,10 @@ func (e *Euclid) fraction() (num, den *big.Int) {
 // divide takes one step by long division.
 func (e *Euclid) divide() {
 	var x, y big.Int
-	e.quotient.QuoRem(Alias(&x, e.r0, false), Alias(&y, e.r1, false), &e.remainder)
+	QuoRem(&e.quotient, &e.remainder, Alias(&x, e.r0, false), Alias(&y, e.r1, false))
 	e.r0, e.r1 = e.r1, append(e.r0[:0], Limbs(&e.remainder)...)
 	if e.cofactors {
-		e.scratch.Mul(&e.quotient, Alias(&y, e.t1, false))
+		Mul(&e.scratch, &e.quotient, Alias(&y, e.t1, false))
 		e.scratch.Add(&e.scratch, Alias(&x, e.t0, false))
 		e.t0, e.t1 = e.t1, append(e.t0[:0], Limbs(&e.scratch)...)
 	}
@@ -116,14 +122,14 @@ type steps struct {
 // the same scaling, lie within 2 of x ≥ y.
 //
 // That error grows to at most 4d in a remainder. A step is right if it leaves a
-// nonnegative remainder below the one before, so both are tested with that room.
+// nonnegative remainder below the one before, so both are tested, with twice that room.
 // Since d·x never exceeds the first x, d stays below 2^31.
 func leadingSteps(x, y uint64) steps {
 	s := steps{a: 1, d: 1}
 	for y != 0 {
 		q, r := x/y, x%y
 		c, d := s.a+q*s.c, s.b+q*s.d
-		if r/4 < d || (y-r)/8 < d {
+		if r/8 < d || (y-r)/16 < d {
 			break
 		}
 		s = steps{s.c, s.d, c, d, !s.odd}

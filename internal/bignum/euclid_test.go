@@ -70,3 +70,28 @@ func TestEuclid(t *testing.T) {
 		checkEuclid(t, &e, rng, []int{70, 200, 900}[trial%3])
 	}
 }
+
+func TestLongEuclid(t *testing.T) {
+	var e Euclid
+	rng := rand.New(rand.NewPCG(2, 1))
+	for range 6 {
+		checkEuclid(t, &e, rng, 64*halfGCDMin*3/2)
+	}
+	// Quotients of every length, the last ones included, in a known continued fraction.
+	for range 6 {
+		common := lumpy(rng, 200)
+		x, y := common.Add(common, big.NewInt(1)), new(big.Int)
+		for limbs(x) < 2*halfGCDMin {
+			q := lumpy(rng, []int{1, 2, 3, 29, 35, 700, 9000}[min(rng.IntN(7), rng.IntN(7), rng.IntN(7))])
+			x, y = q.Add(q.Mul(q.Add(q, big.NewInt(1)), x), y), x
+		}
+		if got := e.GCD(new(big.Int), x, y); got.Cmp(common) != 0 {
+			t.Fatalf("gcd %x, want %x", got, common)
+		}
+		bound := lumpy(rng, x.BitLen()/3)
+		num, den, _ := e.Bounded(t.Context(), y, x, bound)
+		if wantNum, wantDen := naiveFraction(y, x, func(_, r *big.Int) bool { return r.Cmp(bound) <= 0 }); num.Cmp(wantNum) != 0 || den.Cmp(wantDen) != 0 {
+			t.Fatal("Bounded has left the sequence")
+		}
+	}
+}

@@ -1,5 +1,7 @@
 // Package bignum holds the arithmetic on long integers that math/big lacks or
-// does slowly.
+// does slowly: multiplication, division, Euclid's algorithm and decimal
+// conversion in quasi-linear time. Under the build tag gmp, most of it is done by
+// the system's libgmp.
 //
 // A magnitude is a []uint64 of limbs, the least significant first, with no
 // leading zero. Limbs have 64 bits on every platform.

@@ -99,3 +99,14 @@ func Each(f func(name string)) {
 		f(active.name)
 	}
 }
+
+// Pick returns the value of a threshold for the kernel in use.
+func Pick[T any](avx512, avx2, generic T) T {
+	switch active.name {
+	case "avx512":
+		return avx512
+	case "avx2":
+		return avx2
+	}
+	return generic
+}
