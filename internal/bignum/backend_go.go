@@ -4,7 +4,6 @@ package bignum
 
 import (
 	"math/big"
-	"math/bits"
 	"slices"
 
 	"github.com/zmat-go/zmat/internal/kernel"
@@ -35,41 +34,17 @@ func mulLong(x, y []uint64) []uint64 {
 	// A long factor goes in pieces that fill the transform.
 	for piece, at := ntt.Length(4*len(y))-len(y)+1, 0; at < len(x); at += piece {
 		part := x[at:min(at+piece, len(x))]
-		rows := make([][]uint64, (128+bits.Len(uint(len(y)))+ntt.PrimeBits-1)/ntt.PrimeBits)
+		rows := make([][]uint64, ntt.PrimesFor(int64(len(y))))
 		for i := range rows {
 			rows[i] = ntt.Primes()[i].Convolve(part, y)
 		}
 		ntt.MixedRadix(rows)
-		addCoefficients(z[at:], rows)
+		ntt.AddTo(z[at:], rows, false)
 		for _, row := range rows {
 			pool.Put(row)
 		}
 	}
 	return z
-}
-
-// addCoefficients adds to z the number whose limbs, before carrying, have these
-// mixed-radix digits. The sum fits z.
-func addCoefficients(z []uint64, digits [][]uint64) {
-	primes := ntt.Primes()
-	var c0, c1, c2, k uint64 // the carry
-	for j := 0; j < len(z) && (j < len(digits[0]) || c0|c1|c2 != 0); j++ {
-		var x0, x1, x2 uint64
-		for i := len(digits) - 1; i >= 0 && j < len(digits[0]); i-- {
-			p := primes[i].P
-			h0, l0 := bits.Mul64(x0, p)
-			h1, l1 := bits.Mul64(x1, p)
-			x0, k = bits.Add64(l0, digits[i][j], 0)
-			x1, k = bits.Add64(l1, h0, k)
-			x2 = x2*p + h1 + k
-		}
-		x0, k = bits.Add64(x0, z[j], 0)
-		x1, k = bits.Add64(x1, 0, k)
-		x2 += k
-		z[j], k = bits.Add64(x0, c0, 0)
-		c0, k = bits.Add64(x1, c1, k)
-		c1, c2 = bits.Add64(x2, c2, k)
-	}
 }
 
 // guard is how many bits Newton's iteration and division carry beyond their need.

@@ -95,7 +95,8 @@ func must(t *testing.T, err error) {
 
 func TestMatMul(t *testing.T) {
 	shapes := [][3]int{{0, 3, 2}, {3, 0, 2}, {3, 2, 0}, {1, 1, 1}, {40, thinDepth, thinCols}, {40, thinDepth - 1, 1}, {9, 70, 1},
-		{wideVectorMin - 1, 30, 30}, {17, kernel.MaxDepth + 3, 18}, {20, 20, kernel.MaxCols + 5}, {maxTaskRows + 1, 16, 16}, {130, 131, 150}}
+		{wideVectorMin - 1, 30, 30}, {17, kernel.MaxDepth + 3, 18}, {20, 20, kernel.MaxCols + 5}, {maxTaskRows + 1, 16, 16}, {130, 131, 150},
+		{thinCols, 260, 270}, {shortMin, 601, shortMin + 1}}
 	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
 		for _, s := range append(shapes, [3]int{rng.IntN(60), rng.IntN(60), rng.IntN(60)}) {
 			a, b, c := random(rng, f, s[0], s[1]), random(rng, f, s[1], s[2]), random(rng, f, s[0], s[2])
@@ -112,6 +113,34 @@ func TestMatMul(t *testing.T) {
 			same(t, "Subtract", c, old)
 			must(t, f.MatMul(t.Context(), c, a, b, kernel.Assign))
 			same(t, "Assign", c, want)
+		}
+	})
+}
+
+func TestStrassen(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
+		for odd := range 8 {
+			a, b := random(rng, f, 20+odd&1, 18+odd>>1&1), random(rng, f, 18+odd>>1&1, 22+odd>>2)
+			want, c := naiveMul(f, a, b), random(rng, f, a.Rows, b.Cols)
+			must(t, f.mulStrassen(t.Context(), c, a, b, kernel.Assign))
+			same(t, "Assign", c, want)
+			must(t, f.mulStrassen(t.Context(), c, a, b, kernel.Subtract))
+			same(t, "Subtract", c, grid.New[uint64](c.Rows, c.Cols))
+		}
+	})
+}
+
+func TestShortSumsAtTheEdgeOfOverflow(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, _ *rand.Rand) {
+		const depth = 1030
+		if f.P >= 1<<16 {
+			return
+		}
+		for _, x := range []uint64{f.P / 2, f.P - f.P/2, 0x7f80 % f.P} {
+			g := slices.Repeat([]uint64{x}, shortMin*depth)
+			c, err := algebra.Product(t.Context(), f, grid.Of(shortMin, depth, g), grid.Of(depth, shortMin, g))
+			must(t, err)
+			same(t, fmt.Sprint(x), c, grid.Of(shortMin, shortMin, slices.Repeat([]uint64{x * x * depth % f.P}, shortMin*shortMin)))
 		}
 	})
 }

@@ -11,6 +11,8 @@ import (
 const (
 	// maxTaskRows bounds the time between two looks at the context.
 	maxTaskRows = 340 * kernel.StripRows
+	// A destination of more than cacheWords is prefetched.
+	cacheWords = 64 << 10
 	// tasksPerWorker evens out the load where blocks are few.
 	tasksPerWorker = 2
 	// Up to thinCols columns, and from thinDepth terms, dot products beat a
@@ -28,6 +30,12 @@ func (f Field) MatMul(ctx context.Context, c, a, b grid.Words, how kernel.Update
 		return ctx.Err()
 	case b.Cols <= thinCols && a.Cols >= thinDepth:
 		return f.mulDots(ctx, c, a, b, how)
+	case a.Rows <= thinCols && b.Rows*b.Cols > cacheWords:
+		return f.mulRows(ctx, c, a, b, how)
+	case f.P < 1<<16 && kernel.ShortCols() > 0 && min(a.Rows, a.Cols, b.Cols) >= shortMin:
+		return f.mulShort(ctx, c, a, b, how)
+	case min(a.Rows, a.Cols, b.Cols) >= f.strassenMin():
+		return f.mulStrassen(ctx, c, a, b, how)
 	case f.Narrow():
 		return f.mulBlocked(ctx, c, a, b, how)
 	case kernel.Vectorized() && min(a.Rows, a.Cols, b.Cols) >= wideVectorMin:
@@ -59,6 +67,7 @@ func (f Field) mulBlocked(ctx context.Context, c, a, b grid.Words, how kernel.Up
 		}
 	}
 	rows := even(c.Rows, ceilDiv(c.Rows, down), kernel.StripRows)
+	large := c.Rows*c.Cols > cacheWords
 
 	return par.For(ctx, workers, across*ceilDiv(c.Rows, rows), func(_, task int) error {
 		i0, j0 := task/across*rows, task%across*cols
@@ -69,7 +78,11 @@ func (f Field) mulBlocked(ctx context.Context, c, a, b grid.Words, how kernel.Up
 		for k0 := 0; k0 < a.Cols && ctx.Err() == nil; k0 += depth {
 			k1 := min(k0+depth, a.Cols)
 			m.Load(b.View(k0, k1, j0, j1))
-			m.Mul(a.View(i0, i1, k0, k1), func(i int, lo, hi []uint64) { f.Fold(out.Row(i), lo, hi, how) })
+			m.Mul(a.View(i0, i1, k0, k1), func(i int, lo, hi []uint64) {
+				if f.Fold(out.Row(i), lo, hi, how); large && i+kernel.StripRows < out.Rows {
+					kernel.Prefetch(out.Row(i + kernel.StripRows))
+				}
+			})
 			if how == kernel.Assign {
 				how = kernel.Add
 			}
@@ -90,6 +103,26 @@ func (f Field) mulDots(ctx context.Context, c, a, b grid.Words, how kernel.Updat
 		for j := 0; j < c.Cols && ctx.Err() == nil; j++ {
 			for i := i0; i < i1; i++ {
 				f.update(&c.Row(i)[j], f.Dot(a.Row(i), columns.Row(j)), how)
+			}
+		}
+		return ctx.Err()
+	})
+}
+
+// mulRows adds up rows of b, which it reads once and in order.
+func (f Field) mulRows(ctx context.Context, c, a, b grid.Words, how kernel.Update) error {
+	if how == kernel.Assign {
+		c.Fill(0)
+	}
+	workers := par.Share(f.workers, float64(b.Rows)*float64(b.Cols))
+	return par.Ranges(ctx, workers, c.Cols, even(c.Cols, min(2048, ceilDiv(c.Cols, workers)), kernel.PanelCols), func(_, j0, j1 int) error {
+		for k := 0; k < b.Rows && ctx.Err() == nil; k++ {
+			for i := range a.Rows {
+				w := a.At(i, k)
+				if how == kernel.Subtract {
+					w = f.Neg(w)
+				}
+				f.AddScaled(c.Row(i)[j0:j1], b.Row(k)[j0:j1], w)
 			}
 		}
 		return ctx.Err()

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math/big"
 	"sync/atomic"
-	"unsafe"
 
 	"github.com/zmat-go/zmat/internal/algebra"
 	"github.com/zmat-go/zmat/internal/bignum"
@@ -13,6 +12,7 @@ import (
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/kernel"
 	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/pool"
 	"github.com/zmat-go/zmat/internal/ratmat"
 	"github.com/zmat-go/zmat/internal/slab"
 )
@@ -38,16 +38,11 @@ func noResidue(m *matrix, p *big.Int) error {
 
 type wordCodec struct{ f dense.Field }
 
-// recast views a slice of one 64-bit type as the other.
-func recast[To, From int64 | uint64](xs []From) []To {
-	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(xs))), len(xs))
-}
-
 // allBelow reports whether every word is less than limit ≤ 2^63.
 func allBelow(words []uint64, limit uint64, workers int) bool {
 	var above atomic.Bool
 	_ = par.Ranges(context.Background(), par.Share(workers, float64(len(words))/4), len(words), 1<<15, func(_, lo, hi int) error {
-		if !above.Load() && kernel.Max(words[lo:hi]) >= limit {
+		if !above.Load() && !kernel.AllBelow(words[lo:hi], limit) {
 			above.Store(true)
 		}
 		return nil
@@ -56,7 +51,7 @@ func allBelow(words []uint64, limit uint64, workers int) bool {
 }
 
 func (c wordCodec) residues(ctx context.Context, m *matrix) ([]uint64, error) {
-	if cells := recast[uint64](m.Num.Cells); m.Den == nil && allBelow(cells, min(c.f.P, slab.Limit), c.f.Workers()) {
+	if cells := pool.Recast[uint64](m.Num.Cells); m.Den == nil && allBelow(cells, min(c.f.P, slab.Limit), c.f.Workers()) {
 		return cells, nil
 	}
 	b, err := newBatch(ctx, c.f.Workers(), newOperands(m), []*kernel.Modulus{c.f.Modulus})
@@ -72,7 +67,7 @@ func (c wordCodec) residues(ctx context.Context, m *matrix) ([]uint64, error) {
 
 func (c wordCodec) integers(xs []uint64) *slab.Vec {
 	if c.f.P <= slab.Limit {
-		return &slab.Vec{Cells: recast[int64](xs)}
+		return &slab.Vec{Cells: pool.Recast[int64](xs)}
 	}
 	v := slab.Make(len(xs))
 	w := v.Writer()

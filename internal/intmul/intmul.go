@@ -20,8 +20,8 @@ type Multiplier struct {
 	// Only, unless empty, is the name of the method to use wherever it applies.
 	// It is for tests and for measuring thresholds.
 	Only string
-	// Shortcut, unless nil, is offered each product that would be done modulo
-	// primes or term by term. It returns nil to decline.
+	// Shortcut, unless nil, is offered each product once its method is chosen.
+	// It returns nil to decline.
 	Shortcut func(ctx context.Context, t *Task) (*ratmat.Matrix, error)
 	// Progress, unless nil, is told of each step of a long method.
 	Progress func(done, total int)
@@ -46,7 +46,10 @@ type Task struct {
 // The names of the methods.
 const (
 	Direct       = "direct"
+	Short        = "16-bit product"
+	Digits       = "digit product"
 	Multimodular = "multimodular"
+	Transform    = "transform product"
 )
 
 // A method has a cost, infinite where it does not apply, and a way to run.
@@ -58,6 +61,9 @@ type method struct {
 
 // denseMethods take dense factors.
 var denseMethods = []method{
+	{Short, shortCost, (*Multiplier).short},
+	{Digits, digitsCost, (*Multiplier).digits},
+	{Transform, transformCost, (*Multiplier).transform},
 	{Multimodular, multimodularCost, (*Multiplier).multimodular},
 }
 
@@ -83,7 +89,7 @@ func (m *Multiplier) cheapest(s shape) (best method, least float64) {
 	for _, method := range denseMethods {
 		cost := method.cost(s)
 		if method.name == m.Only && !math.IsInf(cost, 1) {
-			return method, 0
+			return method, cost
 		}
 		if cost < least {
 			best, least = method, cost
@@ -99,7 +105,7 @@ func (m *Multiplier) Mul(ctx context.Context, a, b *ratmat.Matrix) (*ratmat.Matr
 		return ratmat.Zero(a.Rows, b.Cols), ctx.Err()
 	}
 	cutA, cutB := m.cuts(t)
-	if cutA == t.left.bits && cutB == t.right.bits {
+	if cutA == t.left.bits && cutB == t.right.bits || t.Method == m.Only {
 		return m.run(ctx, t)
 	}
 	// With a = a0 + a1 and b = b0 + b1, the product is a0·b0 + a1·b + a0·b1.
@@ -121,8 +127,9 @@ func (m *Multiplier) Mul(ctx context.Context, a, b *ratmat.Matrix) (*ratmat.Matr
 func (m *Multiplier) Survey(a, b *ratmat.Matrix) *Task {
 	t := &Task{A: a.Settled(), B: b.Settled(), Method: Direct}
 	t.left, t.right = newSurvey(t.A, m.Workers, true), newSurvey(t.B, m.Workers, false)
-	t.Bits, t.Cost = productBits(t.left, t.right, a.Cols), directCost(t)
-	if best, cost := m.cheapest(t.shape()); cost < t.Cost && m.Only != Direct {
+	t.Bits = productBits(t.left, t.right, a.Cols)
+	t.Cost = directCost(t)
+	if best, cost := m.cheapest(t.shape()); best.name != "" && (best.name == m.Only || cost < t.Cost && m.Only != Direct) {
 		t.Method, t.Cost = best.name, cost
 	}
 	return t
@@ -133,7 +140,7 @@ func (t *Task) shape() shape {
 }
 
 func (m *Multiplier) run(ctx context.Context, t *Task) (*ratmat.Matrix, error) {
-	if m.Shortcut != nil && (t.Method == Direct || t.Method == Multimodular) {
+	if m.Shortcut != nil {
 		if c, err := m.Shortcut(ctx, t); c != nil || err != nil {
 			return c, err
 		}

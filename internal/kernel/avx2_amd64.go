@@ -8,7 +8,8 @@ import "github.com/zmat-go/zmat/internal/grid"
 // fused multiply-add gives the exact low part of a product.
 var avx2 = loops{
 	name: "avx2", rate: 8,
-	load: load2, strip: strip2,
+	load: load2, strip: strip2, rows: &rowsAVX2,
+	shortCols: 16, shortRate: 60, shortTile: shortTileAVX2,
 	fold: fold2, scale: scale2, dot: dotGeneric,
 	mulEach: mulEach2, butterfly: butterfly2,
 }
@@ -31,7 +32,7 @@ func load2(m *Multiplier, b grid.Words) {
 	}
 }
 
-func strip2(m *Multiplier, a grid.Words) {
+func strip2(m *Multiplier, a, next grid.Words) {
 	const row, plane = MaxDepth / 2, StripRows * MaxDepth / 2
 	groups, rest := m.depth/group2, m.depth%group2
 	for i := range a.Rows {
@@ -45,6 +46,9 @@ func strip2(m *Multiplier, a grid.Words) {
 	}
 	// A short strip leaves stale rows in the tile; nobody reads their sums.
 	for j := 0; j < m.cols; j += group2 {
+		if j/group2 < next.Rows {
+			prefetchAVX2(&next.Row(j / group2)[0], m.depth)
+		}
 		tileAVX2(&m.sums[j], &m.left[0], &m.packed[j/group2*3*m.depth*lanes2], m.depth)
 	}
 }
@@ -95,4 +99,20 @@ func butterfly2(m *Modulus, x, y []uint64, w Twiddle, inverse bool) {
 		butterflyAVX2(&x[0], &y[0], n, float64(int64(m.P)), value, ratio)
 	}
 	butterflyGeneric(m, x[n:], y[n:], w, inverse)
+}
+
+// rowsAVX2 also serves AVX-512: these loops wait for memory, not for arithmetic.
+var rowsAVX2 = rowLoops{
+	step: lanes2,
+	add: func(dst, a, b []uint64, p uint64, subtract bool) {
+		if subtract {
+			subtractAVX2(&dst[0], &a[0], &b[0], len(dst), p)
+		} else {
+			addAVX2(&dst[0], &a[0], &b[0], len(dst), p)
+		}
+	},
+	lift:     func(dst []uint64, src []int64, p uint64) { liftAVX2(&dst[0], &src[0], len(src), p) },
+	carry:    func(digits, carries, lo, hi []uint64) { carryAVX2(&digits[0], &carries[0], &lo[0], &hi[0], len(lo)) },
+	above:    func(words []uint64, last uint64) bool { return aboveAVX2(&words[0], len(words), last) != 0 },
+	prefetch: func(words []uint64) { prefetchAVX2(&words[0], len(words)) },
 }

@@ -15,7 +15,8 @@ import (
 // that IFMA leaves idle. A is read in place.
 var avx512 = loops{
 	name: "avx512", rate: 24,
-	load: load512, strip: strip512,
+	load: load512, strip: strip512, rows: &rowsAVX2,
+	shortCols: 64, shortRate: 90, shortTile: shortTileAVX512,
 	fold: func(m *Modulus, dst, lo, hi []uint64, by *[3]factor, keep uint64) {
 		foldAVX512(unsafe.SliceData(dst), unsafe.SliceData(lo), unsafe.SliceData(hi), len(dst), m.P, &by[0].w, keep)
 	},
@@ -37,7 +38,7 @@ var avx512 = loops{
 	},
 }
 
-var tiles512 = [StripRows]func(sums, a *uint64, stride int, panel *uint64, depth int, pairs *uint64){
+var tiles512 = [StripRows]func(sums, a *uint64, stride int, panel *uint64, depth int, pairs, ahead *uint64){
 	tile1AVX512, tile2AVX512, tile3AVX512, tile4AVX512, tile5AVX512, tile6AVX512,
 }
 
@@ -51,13 +52,18 @@ func load512(m *Multiplier, b grid.Words) {
 	}
 }
 
-func strip512(m *Multiplier, a grid.Words) {
+// strip512 has each tile fetch a row of the next strip from memory.
+func strip512(m *Multiplier, a, next grid.Words) {
 	for i := range a.Rows {
 		lo, hi := pairsAVX512(&a.Data[i*a.Stride], m.depth&^1)
 		m.left[2*i], m.left[2*i+1] = -lo, -hi
 	}
 	tile := tiles512[a.Rows-1]
 	for j := 0; j < m.cols; j += PanelCols {
-		tile(&m.sums[j], &a.Data[0], a.Stride, &m.packed[j*(m.depth+2)], m.depth, &m.left[0])
+		ahead := &a.Data[0]
+		if j/PanelCols < next.Rows {
+			ahead = &next.Data[j/PanelCols*next.Stride]
+		}
+		tile(&m.sums[j], &a.Data[0], a.Stride, &m.packed[j*(m.depth+2)], m.depth, &m.left[0], ahead)
 	}
 }

@@ -4,7 +4,7 @@ import "golang.org/x/sys/cpu"
 
 func vectorLoops() (found []*loops) {
 	x := &cpu.X86
-	if x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512IFMA && x.HasBMI2 {
+	if x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512IFMA && x.HasAVX512VNNI && x.HasAVX2 && x.HasBMI2 {
 		found = append(found, &avx512)
 	}
 	if x.HasAVX2 && x.HasFMA {

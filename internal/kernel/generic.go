@@ -24,7 +24,7 @@ func loadGeneric(m *Multiplier, b grid.Words) {
 	}
 }
 
-func stripGeneric(m *Multiplier, a grid.Words) {
+func stripGeneric(m *Multiplier, a, _ grid.Words) {
 	for j := range m.cols {
 		col := m.packed[j*m.depth:][:m.depth]
 		for i := range a.Rows {

@@ -38,7 +38,14 @@ type loops struct {
 	rate float64
 
 	load  func(m *Multiplier, b grid.Words)
-	strip func(m *Multiplier, a grid.Words)
+	strip func(m *Multiplier, a, next grid.Words)
+
+	// The product of 16-bit entries, if shortCols is not 0.
+	shortCols int
+	shortRate float64
+	shortTile func(sums *int64, a *int16, stride int, panel *int32, pairs int)
+
+	rows *rowLoops // or nil
 
 	// The rest need a modulus below 2^Bits. They compute dst&keep + result.
 	fold  func(m *Modulus, dst, lo, hi []uint64, by *[3]factor, keep uint64)

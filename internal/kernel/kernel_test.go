@@ -104,6 +104,15 @@ func TestRowOperations(t *testing.T) {
 				check("Subtract", func(d []uint64) { m.Fold(d, lo, hi, Subtract) }, 1, -1, sum)
 				check("Scale", func(d []uint64) { m.Scale(d, src, w) }, 0, 1, scaled)
 				check("AddScaled", func(d []uint64) { m.AddScaled(d, src, w) }, 1, 1, scaled)
+				check("AddEach", func(d []uint64) { m.AddEach(d, d, src, false) }, 1, 1, func(j int) *big.Int { return bigOf(src[j]) })
+				check("AddEach", func(d []uint64) { m.AddEach(d, d, src, true) }, 1, -1, func(j int) *big.Int { return bigOf(src[j]) })
+				if limit := min(p, 1<<63); n > 0 {
+					words := edgy(rng, n, limit)
+					below := AllBelow(words, limit)
+					if words[rng.IntN(n)] = []uint64{limit, keepAll}[rng.IntN(2)]; !below || AllBelow(words, limit) {
+						t.Fatalf("AllBelow is wrong for %d words and %d", n, limit)
+					}
+				}
 				check("MulEach", func(d []uint64) { m.MulEach(d, d, src) }, 0, 1,
 					func(j int) *big.Int { return new(big.Int).Mul(bigOf(old[j]), bigOf(src[j])) })
 				if m.Narrow() {

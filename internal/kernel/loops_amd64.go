@@ -4,35 +4,35 @@
 
 package kernel
 
-// tile1AVX512 multiplies a strip of height 1 by a panel.
+// tile1AVX512 multiplies a strip of height 1 by a panel, and prefetches depth words from ahead.
 //
 //go:noescape
-func tile1AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64)
+func tile1AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64, ahead *uint64)
 
-// tile2AVX512 multiplies a strip of height 2 by a panel.
+// tile2AVX512 multiplies a strip of height 2 by a panel, and prefetches depth words from ahead.
 //
 //go:noescape
-func tile2AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64)
+func tile2AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64, ahead *uint64)
 
-// tile3AVX512 multiplies a strip of height 3 by a panel.
+// tile3AVX512 multiplies a strip of height 3 by a panel, and prefetches depth words from ahead.
 //
 //go:noescape
-func tile3AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64)
+func tile3AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64, ahead *uint64)
 
-// tile4AVX512 multiplies a strip of height 4 by a panel.
+// tile4AVX512 multiplies a strip of height 4 by a panel, and prefetches depth words from ahead.
 //
 //go:noescape
-func tile4AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64)
+func tile4AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64, ahead *uint64)
 
-// tile5AVX512 multiplies a strip of height 5 by a panel.
+// tile5AVX512 multiplies a strip of height 5 by a panel, and prefetches depth words from ahead.
 //
 //go:noescape
-func tile5AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64)
+func tile5AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64, ahead *uint64)
 
-// tile6AVX512 multiplies a strip of height 6 by a panel.
+// tile6AVX512 multiplies a strip of height 6 by a panel, and prefetches depth words from ahead.
 //
 //go:noescape
-func tile6AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64)
+func tile6AVX512(sums *uint64, a *uint64, stride int, panel *uint64, depth int, pairs *uint64, ahead *uint64)
 
 // packAVX512 copies up to 16 columns of b into a panel.
 //
@@ -113,3 +113,43 @@ func butterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio floa
 //
 //go:noescape
 func inverseButterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio float64)
+
+// shortTileAVX512 is ShortTile.
+//
+//go:noescape
+func shortTileAVX512(sums *int64, a *int16, stride int, panel *int32, pairs int)
+
+// shortTileAVX2 is ShortTile.
+//
+//go:noescape
+func shortTileAVX2(sums *int64, a *int16, stride int, panel *int32, pairs int)
+
+// addAVX2 is one form of Modulus.AddEach.
+//
+//go:noescape
+func addAVX2(dst *uint64, a *uint64, b *uint64, n int, p uint64)
+
+// subtractAVX2 is one form of Modulus.AddEach.
+//
+//go:noescape
+func subtractAVX2(dst *uint64, a *uint64, b *uint64, n int, p uint64)
+
+// liftAVX2 is Modulus.Lift.
+//
+//go:noescape
+func liftAVX2(dst *uint64, src *int64, n int, p uint64)
+
+// carryAVX2 is Carry.
+//
+//go:noescape
+func carryAVX2(digits *uint64, carries *uint64, lo *uint64, hi *uint64, n int)
+
+// aboveAVX2 is not zero if a word exceeds last < 2^63.
+//
+//go:noescape
+func aboveAVX2(words *uint64, n int, last uint64) uint32
+
+// prefetchAVX2 is Prefetch.
+//
+//go:noescape
+func prefetchAVX2(words *uint64, n int)

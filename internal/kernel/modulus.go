@@ -98,14 +98,6 @@ func (m *Modulus) Dot(a, b []uint64) (sum uint64) {
 	return sum
 }
 
-// Lift sets dst to the residues of numbers in (-P, P).
-func (m *Modulus) Lift(dst []uint64, src []int64) {
-	dst, p := dst[:len(src)], m.P
-	for i, x := range src {
-		dst[i] = uint64(x) + p&uint64(x>>63)
-	}
-}
-
 // MulEach sets dst[j] to a[j]·b[j]. dst may be a or b.
 func (m *Modulus) MulEach(dst, a, b []uint64) {
 	for i := 0; i < len(dst); i += maxRun {
@@ -153,12 +145,4 @@ func (m *Modulus) ReduceEach(dst, src []uint64) {
 		}
 		m.Fold(dst[i:i+len(some)], lo, hi, Assign)
 	}
-}
-
-// Max returns the largest word, or 0.
-func Max(words []uint64) (largest uint64) {
-	for _, x := range words {
-		largest = max(largest, x)
-	}
-	return largest
 }

@@ -82,8 +82,9 @@ func (m *Multiplier) Mul(a grid.Words, row func(i int, lo, hi []uint64)) {
 		panic("kernel: depths differ")
 	}
 	for i0 := 0; i0 < a.Rows; i0 += StripRows {
-		strip := a.RowRange(i0, min(i0+StripRows, a.Rows))
-		active.strip(m, strip)
+		i1 := min(i0+StripRows, a.Rows)
+		strip := a.RowRange(i0, i1)
+		active.strip(m, strip, a.RowRange(i1, min(i1+StripRows, a.Rows)))
 		for i := range strip.Rows {
 			lo, hi := m.sumsOf(i)
 			row(i0+i, lo, hi)
@@ -93,19 +94,4 @@ func (m *Multiplier) Mul(a grid.Words, row func(i int, lo, hi []uint64)) {
 
 func (m *Multiplier) sumsOf(i int) (lo, hi []uint64) {
 	return m.sums[2*i*MaxCols:][:m.cols], m.sums[(2*i+1)*MaxCols:][:m.cols]
-}
-
-// DigitBits is the width of the digits in which long integers pass through a
-// Multiplier.
-const DigitBits = 48
-
-// Carry takes one row of sums that are the same digit of several integers. It
-// adds the carries from the digit before, stores the finished digits, and
-// leaves the new carries. Each sum is below 2^111.
-func Carry(digits, carries, lo, hi []uint64) {
-	digits, carries, hi = digits[:len(lo)], carries[:len(lo)], hi[:len(lo)]
-	for j, x := range lo {
-		x += carries[j]
-		digits[j], carries[j] = x&(1<<DigitBits-1), x>>DigitBits+hi[j]<<(LowBits-DigitBits)
-	}
 }

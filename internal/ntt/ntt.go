@@ -7,11 +7,14 @@
 package ntt
 
 import (
+	"cmp"
+	"context"
 	"math/bits"
 	"sync"
 
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/par"
 	"github.com/zmat-go/zmat/internal/pool"
 	"github.com/zmat-go/zmat/primes"
 )
@@ -70,6 +73,55 @@ func (p *Prime) table(n int, inverse bool) []kernel.Twiddle {
 // them back to the coefficients times g.Rows.
 func (p *Prime) Columns(g grid.Words, inverse bool) {
 	p.descend(g.Data[:g.Rows*g.Cols], g.Cols, 0, p.table(g.Rows/2, inverse), inverse)
+}
+
+// ColumnsInParallel is Columns on several workers, which end early with ctx.
+func (p *Prime) ColumnsInParallel(ctx context.Context, workers int, g grid.Words, inverse bool) error {
+	const taskWords = 1 << 16
+	data, twiddles := g.Data[:g.Rows*g.Cols], p.table(g.Rows/2, inverse)
+	// The first levels are shared out by columns, until the blocks are many and small.
+	blocks := 1
+	for blocks < g.Rows && (blocks < workers || len(data)/blocks > taskWords) {
+		blocks *= 2
+	}
+	size := len(data) / blocks
+	top := func() error {
+		return par.Ranges(ctx, workers, size, max(256, taskWords/blocks), func(_, lo, hi int) error {
+			p.descendStrided(data, size, lo, hi, 0, twiddles, inverse)
+			return nil
+		})
+	}
+	bottom := func() error {
+		return par.For(ctx, workers, blocks, func(_, k int) error {
+			p.descend(data[k*size:][:size], g.Cols, k, twiddles, inverse)
+			return nil
+		})
+	}
+	if inverse {
+		return cmp.Or(bottom(), top())
+	}
+	return cmp.Or(top(), bottom())
+}
+
+// descendStrided is descend for the columns [lo, hi) alone.
+func (p *Prime) descendStrided(block []uint64, width, lo, hi, k int, twiddles []kernel.Twiddle, inverse bool) {
+	if len(block) == width {
+		return
+	}
+	x, y := block[:len(block)/2], block[len(block)/2:]
+	butterflies := func() {
+		for at := 0; at < len(x); at += width {
+			p.Butterfly(x[at+lo:at+hi], y[at+lo:at+hi], twiddles[k], inverse)
+		}
+	}
+	if !inverse {
+		butterflies()
+	}
+	p.descendStrided(x, width, lo, hi, 2*k, twiddles, inverse)
+	p.descendStrided(y, width, lo, hi, 2*k+1, twiddles, inverse)
+	if inverse {
+		butterflies()
+	}
 }
 
 // descend works depth first, so that a block stays in the cache once it fits.
@@ -156,20 +208,4 @@ func (p *Prime) Convolve(a, b []uint64) []uint64 {
 	}
 	p.MulEach(x.Data, x.Data, y.Data)
 	return plan.backward(x)[:n]
-}
-
-// MixedRadix takes rows of residues modulo the first transform primes, and turns
-// them in place into digits: the number is rows[0] + p0·(rows[1] + p1·(...)).
-func MixedRadix(rows [][]uint64) {
-	ps := Primes()
-	for i := 1; i < len(rows); i++ {
-		// A digit may exceed this prime, but has no more bits, which is
-		// all that AddScaled needs of its source.
-		p, weight := ps[i], uint64(1)
-		for k := range i {
-			p.AddScaled(rows[i], rows[k], p.Neg(weight))
-			weight = p.Mul(weight, ps[k].P)
-		}
-		p.Scale(rows[i], rows[i], p.Inv(weight))
-	}
 }

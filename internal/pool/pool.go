@@ -5,6 +5,7 @@ package pool
 import (
 	"math/bits"
 	"sync"
+	"unsafe"
 )
 
 const (
@@ -30,7 +31,7 @@ func Get(n int) []uint64 {
 	if buf, ok := classes[index].Get().(*[]uint64); ok {
 		return (*buf)[:n]
 	}
-	return make([]uint64, n, size)
+	return Make[uint64](size)[:n]
 }
 
 // Put takes back a buffer that nothing refers to any more.
@@ -42,4 +43,21 @@ func Put(buf []uint64) {
 		kept := buf
 		classes[index].Put(&kept)
 	}
+}
+
+const hugePage = 2 << 20
+
+// Make returns n zeros. A large buffer gets huge pages where the system offers
+// them, which saves most page faults and the TLB misses of walking down columns.
+func Make[T int16 | int32 | int64 | uint64](n int) []T {
+	buf := make([]T, n)
+	if bytes := n * int(unsafe.Sizeof(T(0))); bytes >= 2*hugePage {
+		adviseHuge(unsafe.Pointer(&buf[0]), bytes)
+	}
+	return buf
+}
+
+// Recast views a slice of one 64-bit type as the other.
+func Recast[To, From int64 | uint64](xs []From) []To {
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(xs))), len(xs))
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/pool"
 )
 
 // A cell stands for one integer. If its absolute value is below Limit, it is
@@ -39,7 +40,7 @@ type Vec struct {
 }
 
 // Make returns n zeros.
-func Make(n int) *Vec { return &Vec{Cells: make([]int64, n)} }
+func Make(n int) *Vec { return &Vec{Cells: pool.Make[int64](n)} }
 
 // Of returns a copy of xs.
 func Of(xs ...*big.Int) *Vec {

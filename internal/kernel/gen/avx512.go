@@ -114,24 +114,11 @@ func overWords(n reg.Register, step int, pointers []reg.Register, body func(mask
 }
 
 func tile512(rows int) {
-	function(fmt.Sprintf("tile%dAVX512", rows), "(sums, a *uint64, stride int, panel *uint64, depth int, pairs *uint64)",
-		fmt.Sprintf("multiplies a strip of height %d by a panel.", rows))
-	panel, depth, pairs := param("panel"), param("depth"), param("pairs")
+	function(fmt.Sprintf("tile%dAVX512", rows), "(sums, a *uint64, stride int, panel *uint64, depth int, pairs, ahead *uint64)",
+		fmt.Sprintf("multiplies a strip of height %d by a panel, and prefetches depth words from ahead.", rows))
+	panel, depth, pairs, ahead := param("panel"), param("depth"), param("pairs"), param("ahead")
 
-	// One pointer reaches three rows.
-	stride, bases := byteStride("stride"), []reg.Register{param("a")}
-	if rows > 3 {
-		bases = append(bases, build.GP64())
-		build.LEAQ(operand.Mem{Base: bases[0], Index: stride, Scale: 2}, bases[1])
-		build.ADDQ(stride, bases[1])
-	}
-	entry := func(i, k int) operand.Mem {
-		m := at(bases[i/3], k)
-		if i%3 > 0 {
-			m.Index, m.Scale = stride, uint8(i%3)
-		}
-		return m
-	}
+	strip := newStrip(param("a"), byteStride("stride"), rows)
 	panelRow := func(k int) [2]reg.VecVirtual {
 		return [2]reg.VecVirtual{load512(at(panel, k*panelCols)), load512(at(panel, k*panelCols+8))}
 	}
@@ -150,18 +137,19 @@ func tile512(rows int) {
 	repeat("pair", depth, 2, func() {
 		b0, b1 := panelRow(0), panelRow(1)
 		for i := range acc {
-			a0, a1 := broadcast512(entry(i, 0)), broadcast512(entry(i, 1))
+			a0, a1 := broadcast512(strip.at(i, 0)), broadcast512(strip.at(i, 1))
 			for v, s := range acc[i] {
 				s.addProduct(add512(a0, b1[v]), add512(a1, b0[v]))
 			}
 		}
 		advance(2*panelCols, panel)
-		advance(2, bases...)
+		build.PREFETCHT1(at(ahead, 0))
+		advance(2, append(strip.bases, ahead)...)
 	})
 	repeat("odd", depth, 1, func() {
 		b := panelRow(0)
 		for i := range acc {
-			a := broadcast512(entry(i, 0))
+			a := broadcast512(strip.at(i, 0))
 			for v, s := range acc[i] {
 				s.addProduct(a, b[v])
 			}

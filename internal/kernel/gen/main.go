@@ -23,6 +23,8 @@ func main() {
 	build.ConstraintExpr("amd64")
 	avx512()
 	avx2()
+	shortTiles()
+	elementwise()
 	build.Generate()
 }
 
@@ -78,3 +80,28 @@ func repeat(label string, n reg.Register, step int, body func()) {
 
 // sumAt addresses column j of the low (half 0) or high (half 1) sums of row i.
 func sumAt(sums reg.Register, i, half, j int) operand.Mem { return at(sums, (2*i+half)*maxCols+j) }
+
+// A strip addresses several rows. One pointer reaches three.
+type strip struct {
+	bases  []reg.Register
+	stride reg.Register // in bytes
+}
+
+func newStrip(first, stride reg.Register, rows int) strip {
+	s := strip{[]reg.Register{first}, stride}
+	if rows > 3 {
+		s.bases = append(s.bases, build.GP64())
+		build.LEAQ(operand.Mem{Base: first, Index: stride, Scale: 2}, s.bases[1])
+		build.ADDQ(stride, s.bases[1])
+	}
+	return s
+}
+
+// at addresses word k of row i.
+func (s strip) at(i, k int) operand.Mem {
+	m := at(s.bases[i/3], k)
+	if i%3 > 0 {
+		m.Index, m.Scale = s.stride, uint8(i%3)
+	}
+	return m
+}

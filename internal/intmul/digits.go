@@ -1,0 +1,198 @@
+package intmul
+
+import (
+	"context"
+	"math"
+	"math/bits"
+
+	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/pool"
+	"github.com/zmat-go/zmat/internal/ratmat"
+	"github.com/zmat-go/zmat/internal/slab"
+)
+
+// A cut says how entries are cut into digits. Multiplying every pair of digit
+// matrices takes more products than primes would, but no reduction and no Chinese
+// remaindering. So it suits entries of one or two digits, and small matrices.
+//
+// The kernel is unsigned, so half the range of the top digit is added to each
+// entry: α on the left, β on the right. For the shifted matrices A' and B',
+//
+//	A·B = A'·B' - β·(row sums of A') - α·(column sums of B') + depth·α·β.
+type cut struct {
+	width       int // bits in a digit
+	left, right int // digits in an entry
+}
+
+// maxDigits bounds the digits in an entry.
+const maxDigits = 24
+
+// cutFor returns the widest digits for which each digit of the product, before
+// carrying, fits 62 bits. It reports false if the entries are too long.
+func cutFor(s shape) (c cut, ok bool) {
+	for c.width = kernel.Bits; c.width > 0; c.width-- {
+		c.left, c.right = s.leftBits/c.width+1, s.rightBits/c.width+1
+		if max(c.left, c.right) > maxDigits {
+			break
+		}
+		if c.width+bits.Len(uint(s.depth*min(c.left, c.right))) <= 61 {
+			return c, true
+		}
+	}
+	return c, false
+}
+
+func digitsCost(s shape) float64 {
+	c, ok := cutFor(s)
+	if !ok {
+		return math.Inf(1)
+	}
+	a, b, out := s.entries()
+	planes := c.left + c.right
+	return 1000 + a*float64(2*c.left+2) + b*float64(2*c.right+2) + out*float64(3*planes+8) +
+		float64(planes-1)*kernel.Cost(s.rows, s.depth*c.left*c.right/(planes-1), s.cols)
+}
+
+// split writes the count digits of entry t, shifted, to dst[0], dst[step] and so on.
+func (c cut) split(dst []uint64, at, step, count int, v *slab.Vec, t int, view *slab.View) {
+	mask, top := uint64(1)<<c.width-1, uint64(1)<<(c.width-1)
+	mag, _ := view.Limbs(v, t)
+	flip := uint64(v.Cells[t] >> 63)
+	carry := flip & 1
+	for d := range count {
+		x := (bignum.Bits(mag, d*c.width)^flip)&mask + carry
+		dst[at], carry, at = x&mask, x>>(c.width&63), at+step
+	}
+	dst[at-step] ^= top
+}
+
+// join carries the digits src[0], src[step] and so on into limbs, in two's complement.
+func (c cut) join(limbs []uint64, src []uint64, step int) []uint64 {
+	width := uint(c.width) & 63
+	var carry int64
+	var limb uint64
+	var filled uint
+	for d := range c.left + c.right {
+		carry += int64(src[d*step])
+		digit := uint64(carry) & (1<<width - 1)
+		limb, filled, carry = limb|digit<<(filled&63), filled+width, carry>>width
+		if filled >= 64 {
+			limbs, filled = append(limbs, limb), filled-64
+			limb = digit >> ((width - filled) & 63)
+		}
+	}
+	return append(limbs, limb|uint64(carry)<<(filled&63), uint64(carry>>1>>((63-filled)&63)))
+}
+
+// subtractHalf takes sum times half of digit d off a number whose digits lie step apart.
+func (c cut) subtractHalf(digits []uint64, d, step int, sum uint64) {
+	digits[d*step] -= sum & 1 << (c.width - 1)
+	digits[(d+1)*step] -= sum >> 1
+}
+
+func (m *Multiplier) digits(ctx context.Context, t *Task) (*ratmat.Matrix, error) {
+	const taskRows = 16 * kernel.StripRows
+	s := t.shape()
+	c, _ := cutFor(s)
+	workers, planes := par.Share(m.Workers, t.Cost), c.left+c.right
+
+	// Digit u of A lies in the columns from u·depth, and the digits of B in blocks
+	// of rows from the top digit down. So each digit of the product is one product.
+	sizes := [4]int{s.rows * c.left * s.depth, c.right * s.depth * s.cols, s.rows * planes, planes * s.cols}
+	buf := pool.Get(sizes[0] + sizes[1] + sizes[2] + sizes[3])
+	defer pool.Put(buf)
+	a, b, fixes := grid.Of(s.rows, c.left*s.depth, buf), grid.Of(c.right*s.depth, s.cols, buf[sizes[0]:]), buf[sizes[0]+sizes[1]:]
+	clear(fixes)
+	rowFix, colFix := grid.Of(s.rows, planes, fixes), grid.Of(planes, s.cols, fixes[sizes[2]:])
+	err := par.Ranges(ctx, workers, s.rows+s.depth, 64, func(_, lo, hi int) error {
+		var view slab.View
+		for i := lo; i < min(hi, s.rows); i++ {
+			row := a.Row(i)
+			for k := range s.depth {
+				c.split(row, k, s.depth, c.left, t.A.Num, i*s.depth+k, &view)
+			}
+			rowFix.Row(i)[planes-1] = uint64(s.depth) << (c.width - 2)
+			for u := range c.left {
+				var sum uint64
+				for _, x := range row[u*s.depth:][:s.depth] {
+					sum += x
+				}
+				c.subtractHalf(rowFix.Row(i), u+c.right-1, 1, sum)
+			}
+		}
+		for k := max(lo-s.rows, 0); k < hi-s.rows; k++ {
+			for j := range s.cols {
+				c.split(b.Data, ((c.right-1)*s.depth+k)*s.cols+j, -s.depth*s.cols, c.right, t.B.Num, k*s.cols+j, &view)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for v := range c.right {
+		sums := b.Row((c.right - 1 - v) * s.depth)
+		sums = append(pool.Get(s.cols)[:0], sums...)
+		for k := 1; k < s.depth; k++ {
+			for j, x := range b.Row((c.right-1-v)*s.depth + k) {
+				sums[j] += x
+			}
+		}
+		for j, sum := range sums {
+			c.subtractHalf(colFix.Data[j:], v+c.left-1, s.cols, sum)
+		}
+	}
+
+	out := slab.Make(s.rows * s.cols)
+	writers, width := out.Writers(workers), kernel.BlockCols(min(kernel.MaxDepth, a.Cols))
+	height, across := min(taskRows, (s.rows+workers-1)/workers), (s.cols+width-1)/width
+	return ratmat.Integers(s.rows, s.cols, out), par.For(ctx, workers, (s.rows+height-1)/height*across, func(worker, task int) error {
+		i0, j0 := task/across*height, task%across*width
+		i1, j1 := min(i0+height, s.rows), min(j0+width, s.cols)
+		sums := grid.Of((i1-i0)*planes, j1-j0, pool.Get((i1-i0)*planes*(j1-j0)))
+		defer pool.Put(sums.Data)
+		for r := range sums.Rows {
+			row, fix := sums.Row(r), rowFix.At(i0+r/planes, r%planes)
+			for j, x := range colFix.Row(r % planes)[j0:][:len(row)] {
+				row[j] = x + fix
+			}
+		}
+		c.accumulate(sums, a.RowRange(i0, i1), b.ColRange(j0, j1), s.depth)
+		w := &writers[worker]
+		if t.Bits >= 62 {
+			w.Expect((i1 - i0) * (j1 - j0) * (t.Bits/64 + 1))
+		}
+		var limbs [2*maxDigits + 2]uint64
+		for i := i0; i < i1; i++ {
+			for j := j0; j < j1; j++ {
+				out.Cells[i*s.cols+j] = w.Cell(bignum.FromTwosComplement(c.join(limbs[:0], sums.Data[(i-i0)*planes*sums.Cols+j-j0:], sums.Cols)))
+			}
+		}
+		return nil
+	})
+}
+
+// accumulate adds the digits of a·b to sums, which has a row for each digit of each row.
+func (c cut) accumulate(sums, a, b grid.Words, depth int) {
+	m := kernel.NewMultiplier()
+	defer m.Release()
+	planes, width := c.left+c.right, uint(c.width)&63
+	for d := range planes - 1 {
+		first, last := max(0, d-c.right+1), min(d, c.left-1)
+		below := (c.right - 1 - d) * depth // from a column of a to its row of b
+		for k := first * depth; k < (last+1)*depth; k += kernel.MaxDepth {
+			end := min(k+kernel.MaxDepth, (last+1)*depth)
+			m.Load(b.RowRange(k+below, end+below))
+			m.Mul(a.ColRange(k, end), func(i int, lo, hi []uint64) {
+				own, next := sums.Row(i*planes + d)[:len(lo)], sums.Row(i*planes + d + 1)[:len(lo)]
+				for j, x := range lo {
+					own[j] += x & (1<<width - 1)
+					next[j] += x>>width + hi[j]<<((kernel.LowBits-width)&63)
+				}
+			})
+		}
+	}
+}

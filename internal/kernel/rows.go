@@ -1,0 +1,79 @@
+package kernel
+
+// rowLoops are vector loops that need no multiplier. They take a nonzero
+// multiple of step words, and the functions here do the rest one by one.
+type rowLoops struct {
+	step     int
+	add      func(dst, a, b []uint64, p uint64, subtract bool)
+	lift     func(dst []uint64, src []int64, p uint64)
+	carry    func(digits, carries, lo, hi []uint64)
+	above    func(words []uint64, last uint64) bool
+	prefetch func(words []uint64)
+}
+
+// inRuns calls loop on ranges that cover most of [0, n), and returns where they end.
+func inRuns(n int, loop func(lo, hi int)) int {
+	if active.rows == nil {
+		return 0
+	}
+	n &^= active.rows.step - 1
+	for lo := 0; lo < n; lo += maxRun {
+		loop(lo, min(lo+maxRun, n))
+	}
+	return n
+}
+
+// AddEach sets dst to a + b or a - b. dst may be a or b.
+func (m *Modulus) AddEach(dst, a, b []uint64, subtract bool) {
+	done := 0
+	if m.P < 1<<63 {
+		done = inRuns(len(dst), func(lo, hi int) { active.rows.add(dst[lo:hi], a[lo:hi], b[lo:hi], m.P, subtract) })
+	}
+	for j := done; j < len(dst); j++ {
+		if subtract {
+			dst[j] = m.Sub(a[j], b[j])
+		} else {
+			dst[j] = m.Add(a[j], b[j])
+		}
+	}
+}
+
+// Lift sets dst to the residues of numbers in (-P, P).
+func (m *Modulus) Lift(dst []uint64, src []int64) {
+	done := inRuns(len(src), func(lo, hi int) { active.rows.lift(dst[lo:hi], src[lo:hi], m.P) })
+	for j := done; j < len(src); j++ {
+		dst[j] = uint64(src[j]) + m.P&uint64(src[j]>>63)
+	}
+}
+
+// DigitBits is the width of the digits in which long integers pass through a
+// Multiplier. The generator repeats it.
+const DigitBits = 48
+
+// Carry takes one row of sums that are the same digit of several integers. It
+// adds the carries from the digit before, stores the finished digits, and leaves
+// the new carries. Each sum is below 2^111.
+func Carry(digits, carries, lo, hi []uint64) {
+	done := inRuns(len(lo), func(i, j int) { active.rows.carry(digits[i:j], carries[i:j], lo[i:j], hi[i:j]) })
+	for j := done; j < len(lo); j++ {
+		x := lo[j] + carries[j]
+		digits[j], carries[j] = x&(1<<DigitBits-1), x>>DigitBits+hi[j]<<(LowBits-DigitBits)
+	}
+}
+
+// AllBelow reports whether every word is less than limit, which is from 1 to 2^63.
+func AllBelow(words []uint64, limit uint64) bool {
+	above := false
+	done := inRuns(len(words), func(lo, hi int) { above = above || active.rows.above(words[lo:hi], limit-1) })
+	for _, x := range words[done:] {
+		above = above || x >= limit
+	}
+	return !above
+}
+
+// Prefetch starts to bring a short row into the cache.
+func Prefetch(words []uint64) {
+	if active.rows != nil && len(words) > 0 {
+		active.rows.prefetch(words)
+	}
+}
