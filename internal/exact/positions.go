@@ -3,7 +3,6 @@ package exact
 import (
 	"context"
 	"encoding/binary"
-	"maps"
 	"slices"
 	"sync/atomic"
 
@@ -32,29 +31,49 @@ type group struct {
 	pivots atomic.Pointer[[]int] // T, which carries over from prime to prime
 }
 
-// local returns where a place of X lies in the block.
-func (g *group) local(key ratmat.Key) (s, t int) {
+// lines returns the row and column of a place of X as a group sees them.
+func lines(key ratmat.Key, transposed bool) (row, col int) {
 	i, j := key.Place()
-	if g.transposed {
-		i, j = j, i
+	if transposed {
+		return j, i
 	}
-	s, _ = slices.BinarySearch(g.rows, i)
-	t, _ = slices.BinarySearch(g.cols, j)
-	return s, t
+	return i, j
 }
 
-func newGroup(transposed bool, unknown []ratmat.Key) *group {
+// local returns where a place of X lies in the block.
+func (g *group) local(key ratmat.Key) (s, t int) {
+	i, j := lines(key, g.transposed)
+	return position(g.rows, i), position(g.cols, j)
+}
+
+// position returns where x stands in an ascending list.
+func position(list []int, x int) int {
+	if x < len(list) && list[x] == x {
+		return x
+	}
+	at, _ := slices.BinarySearch(list, x)
+	return at
+}
+
+// newGroup covers the unknown places of an n x n inverse. Most of the columns are
+// as good as all, which need not be copied out.
+func newGroup(n int, transposed bool, unknown []ratmat.Key) *group {
 	g := &group{transposed: transposed, unknown: unknown}
-	for _, key := range unknown {
-		i, j := key.Place()
-		g.rows, g.cols = append(g.rows, i), append(g.cols, j)
+	if len(unknown) >= n/8 {
+		if g.rows, g.cols = ratmat.Lines(unknown); transposed {
+			g.rows, g.cols = g.cols, g.rows
+		}
+	} else {
+		for _, key := range unknown {
+			i, j := lines(key, transposed)
+			g.rows, g.cols = append(g.rows, i), append(g.cols, j)
+		}
+		slices.Sort(g.rows)
+		slices.Sort(g.cols)
+		g.rows, g.cols = slices.Compact(g.rows), slices.Compact(g.cols)
 	}
-	for _, lines := range []*[]int{&g.rows, &g.cols} {
-		slices.Sort(*lines)
-		*lines = slices.Clip(slices.Compact(*lines))
-	}
-	if transposed {
-		g.rows, g.cols = g.cols, g.rows
+	if 4*len(g.cols) > 3*n {
+		g.cols = grid.Indices(n)
 	}
 	return g
 }
@@ -77,46 +96,40 @@ func planGroups(n int, unknown []ratmat.Key, cost func(rows, cols int) float64) 
 		}
 	}
 	for _, transposed := range []bool{false, true} {
-		columns := map[int][]ratmat.Key{}
+		columns := make([][]ratmat.Key, n)
 		for _, key := range unknown {
-			i, j := key.Place()
-			if transposed {
-				j = i
-			}
+			_, j := lines(key, transposed)
 			columns[j] = append(columns[j], key)
 		}
 		var light, heavy []ratmat.Key
 		var sets [][]ratmat.Key
+		var name []byte
 		setOf := map[string]int{}
-		for _, j := range slices.Sorted(maps.Keys(columns)) {
-			column := columns[j]
+		for _, column := range columns {
 			if len(column)*heavyShare > n {
 				heavy = append(heavy, column...)
 				continue
 			}
-			light = append(light, column...)
-			var name []byte
+			light, name = append(light, column...), name[:0]
 			for _, key := range column {
-				i, j := key.Place()
-				if transposed {
-					i = j
-				}
+				i, _ := lines(key, transposed)
 				name = binary.AppendUvarint(name, uint64(i))
 			}
-			if _, seen := setOf[string(name)]; !seen {
-				setOf[string(name)], sets = len(sets), append(sets, nil)
+			set, seen := setOf[string(name)]
+			if !seen {
+				set, setOf[string(name)], sets = len(sets), len(sets), append(sets, nil)
 			}
-			sets[setOf[string(name)]] = append(sets[setOf[string(name)]], column...)
+			sets[set] = append(sets[set], column...)
 		}
 		for _, parts := range [][][]ratmat.Key{sets, {light}} {
 			groups := []*group{}
 			for _, part := range parts {
 				if len(part) > 0 {
-					groups = append(groups, newGroup(transposed, part))
+					groups = append(groups, newGroup(n, transposed, part))
 				}
 			}
 			if len(heavy) > 0 {
-				groups = append(groups, newGroup(!transposed, heavy))
+				groups = append(groups, newGroup(n, !transposed, heavy))
 			}
 			consider(groups)
 		}
@@ -126,12 +139,8 @@ func planGroups(n int, unknown []ratmat.Key, cost func(rows, cols int) float64) 
 
 func inverseShortcut(n int, open []int32) *shortcut {
 	const groupOverhead = 3e3 // nanoseconds
-	unknown := make([]ratmat.Key, len(open))
-	for t, at := range open {
-		unknown[t] = ratmat.KeyOf(int(at)/n, int(at)%n)
-	}
 	c := dense.NarrowCosts()
-	groups, cost := planGroups(n, unknown, func(rows, cols int) float64 {
+	groups, cost := planGroups(n, keysOf(open, n), func(rows, cols int) float64 {
 		return groupOverhead + c.InvertCost(rows)/2 + c.MatMul(rows, n+rows, cols) + float64(n)*float64(rows+cols%n)
 	})
 	return &shortcut{

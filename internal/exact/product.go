@@ -2,6 +2,7 @@ package exact
 
 import (
 	"context"
+	"slices"
 
 	"github.com/zmat-go/zmat/ecfield"
 	"github.com/zmat-go/zmat/internal/algebra"
@@ -12,6 +13,8 @@ import (
 	"github.com/zmat-go/zmat/internal/mat"
 	"github.com/zmat-go/zmat/internal/ratmat"
 	"github.com/zmat-go/zmat/internal/residue"
+	"github.com/zmat-go/zmat/internal/settle"
+	"github.com/zmat-go/zmat/internal/slab"
 )
 
 // Mul clears the denominators of each row of a and each column of b, and
@@ -55,6 +58,9 @@ const (
 	// A product goes through the stream, which can stop at the size of the
 	// answer, if it needs minStreamPrimes primes and minStreamCost nanoseconds.
 	minStreamPrimes, minStreamCost = 5, 2e6
+	// It must also look likely to stop streamMargin bits before the bound, or
+	// its check would cost more than it saves.
+	streamMargin = 4 * kernel.Bits
 	// A sparse product is tried as the correction of zero if it takes this many
 	// nanoseconds for each nonzero of the factors. If it does not cancel, that
 	// adds a product modulo one prime.
@@ -73,7 +79,14 @@ func (r *run) mulIntegers(ctx context.Context, a, b *matrix, mayCancel bool) (*m
 			}
 			return repair.Right, nil
 		case t.Method == intmul.Multimodular && (forced || residue.PrimesFor(t.Bits) >= minStreamPrimes && t.Cost >= minStreamCost):
-			return r.compute(ctx, r.productJob(t.A.Densified(), t.B.Densified(), t.Bits))
+			typical, err := r.typicalBits(ctx, m, t)
+			if err != nil || !forced && typical+streamMargin > t.Bits {
+				return nil, err
+			}
+			j := r.productJob(t.A.Densified(), t.B.Densified(), t.Bits)
+			j.firstBatch = max(2, residue.PrimesFor(typical+2*settle.Spare)) + 1
+			j.shortcut = func(open []int32) *shortcut { return directShortcut(m, t, open) }
+			return r.compute(ctx, j)
 		}
 		return nil, nil
 	}
@@ -81,6 +94,45 @@ func (r *run) mulIntegers(ctx context.Context, a, b *matrix, mayCancel bool) (*m
 	r.use(m.Used...)
 	r.stats.PrimesFull += m.Images
 	return c, err
+}
+
+// typicalBits returns the median length of a few entries of a product, or 0 if
+// those would cost too much.
+func (r *run) typicalBits(ctx context.Context, m *intmul.Multiplier, t *intmul.Task) (int, error) {
+	const samples, costShare = 9, 25
+	if t.DotsCost(samples)*costShare > t.Cost {
+		return 0, nil
+	}
+	places, lengths := make([]ratmat.Key, samples), make([]int, samples)
+	for u := range places {
+		places[u] = ratmat.KeyOf(r.rng().IntN(t.A.Rows), r.rng().IntN(t.B.Cols))
+	}
+	values, err := m.Dots(ctx, t, places)
+	for u := range lengths {
+		lengths[u] = values.Num.BitLen(u)
+	}
+	slices.Sort(lengths)
+	return lengths[samples/2], err
+}
+
+// directShortcut is productShortcut with the choice of dot products over the integers.
+func directShortcut(m *intmul.Multiplier, t *intmul.Task, open []int32) *shortcut {
+	s := productShortcut(t.A.Rows, t.A.Cols, t.B.Cols, open)
+	s.directCost = t.DotsCost(len(open))
+	s.direct = func(ctx context.Context) (*slab.Vec, error) {
+		values, err := m.Dots(ctx, t, keysOf(open, t.B.Cols))
+		return values.Num, err
+	}
+	return s
+}
+
+// keysOf returns the places of entries of a dense matrix.
+func keysOf(entries []int32, cols int) []ratmat.Key {
+	keys := make([]ratmat.Key, len(entries))
+	for t, at := range entries {
+		keys[t] = ratmat.KeyOf(int(at)/cols, int(at)%cols)
+	}
+	return keys
 }
 
 func (r *run) productJob(a, b *matrix, bits int) *job {

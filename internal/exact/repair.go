@@ -137,9 +137,7 @@ func (r *run) productEntries(ctx context.Context, a, b *matrix, places []ratmat.
 	local := make([]ratmat.Key, len(places))
 	for t, key := range places {
 		i, j := key.Place()
-		i, _ = slices.BinarySearch(rows, i)
-		j, _ = slices.BinarySearch(cols, j)
-		local[t] = ratmat.KeyOf(i, j)
+		local[t] = ratmat.KeyOf(position(rows, i), position(cols, j))
 	}
 	block, err := r.overIntegers(ctx, a.PickRows(rows), b.PickCols(cols), func(a, b *matrix) (values *matrix, err error) {
 		m := r.multiplier()

@@ -16,6 +16,7 @@ import (
 	"github.com/zmat-go/zmat/internal/ratmat"
 	"github.com/zmat-go/zmat/internal/residue"
 	"github.com/zmat-go/zmat/internal/settle"
+	"github.com/zmat-go/zmat/internal/slab"
 )
 
 // A job is a dense matrix that can be computed modulo almost any prime.
@@ -40,6 +41,9 @@ type job struct {
 	// giveUp, unless 0, is the length of modulus at which to stop with errTooLong.
 	giveUp int
 
+	// firstBatch, unless 0, is how many primes the operands are reduced by at first.
+	firstBatch int
+
 	// shortcut, unless nil, returns a way to get images from the known entries.
 	shortcut func(open []int32) *shortcut
 }
@@ -50,6 +54,10 @@ type shortcut struct {
 	// fill computes the open entries of x, which are zero, trusting the others.
 	// It may leave them wrong.
 	fill func(ctx context.Context, f field, in []image, x grid.Words) error
+	// direct, unless nil, computes the open entries over the integers instead,
+	// once for all primes.
+	direct     func(ctx context.Context) (*slab.Vec, error)
+	directCost float64
 	// errors finds what is wrong with x, with no hint.
 	errors func(ctx context.Context, f field, in []image, x image, options ...ecfield.Option) (*ecfield.Errors[uint64], error)
 }
@@ -137,6 +145,9 @@ func (s *stream) loop(ctx context.Context) (*matrix, error) {
 		} else if s.proofBits != nil || !s.Proof {
 			err = s.ledger.Settle(ctx, cost)
 		}
+		if err == nil && s.corrected > 0 && s.ledger.OpenCount() > 0 {
+			err = s.tryDirect(ctx, enough-length)
+		}
 		switch {
 		case err != nil:
 			return nil, err
@@ -173,6 +184,27 @@ func (s *stream) loop(ctx context.Context) (*matrix, error) {
 	}
 }
 
+// tryDirect computes the open entries outright if that costs less than half of the
+// primes that they may still need.
+func (s *stream) tryDirect(ctx context.Context, bits int) error {
+	if s.replan(); s.plan == nil || s.plan.direct == nil || 2*s.plan.directCost > float64(residue.PrimesFor(bits))*s.nextCost() {
+		return nil
+	}
+	values, err := s.plan.direct(ctx)
+	if err == nil {
+		s.ledger.Resolve(values)
+	}
+	return err
+}
+
+// nextCost estimates the nanoseconds of the next image, full or corrected.
+func (s *stream) nextCost() float64 {
+	if s.plan == nil {
+		return s.fullCost()
+	}
+	return s.fullCost() + s.plan.cost - s.imageCost
+}
+
 // fullCost estimates the nanoseconds of one full image, with its reduction.
 func (s *stream) fullCost() float64 {
 	const overhead = 2e3
@@ -188,11 +220,11 @@ func (s *stream) roundSize(enough, target int) int {
 	if target > length {
 		return residue.PrimesFor(target - length - 1)
 	}
-	cost := s.fullCost()
-	if s.replan(); s.plan != nil {
-		cost += s.plan.cost - s.imageCost
+	if s.replan(); s.plan != nil && s.plan.direct != nil && s.corrected == 0 {
+		return 1
 	}
-	overhead := s.ledger.Cost() + float64(s.ledger.KnownCount())
+	cost := s.nextCost()
+	overhead := s.ledger.Cost() + 2*float64(s.ledger.KnownCount())
 	n := max(k/roundRatio, int(roundRatio*overhead/cost), s.Workers)
 	if n = min(n, max(k, 2)); n > s.Workers {
 		n = (n + s.Workers - 1) / s.Workers * s.Workers
@@ -219,10 +251,9 @@ func (s *stream) replan() {
 // returns their estimated cost.
 func (s *stream) round(ctx context.Context, n int) (cost float64, err error) {
 	s.replan()
-	each := s.fullCost()
+	each := s.nextCost()
 	if s.plan != nil {
 		s.use(Correction)
-		each += s.plan.cost - s.imageCost
 	}
 	var all []*settle.Image
 	for left := n; left > 0; {
@@ -275,7 +306,10 @@ func (s *stream) refill(ctx context.Context, wanted int) error {
 		return nil
 	}
 	likely := max(wanted, residue.PrimesFor(s.bits+2-s.ledger.Modulus().BitLen()))
-	mods, err := s.primes().Take(min(likely, residue.EvenBatch(likely, s.Workers)))
+	if s.ahead == nil && s.firstBatch > 0 {
+		likely = max(wanted, s.firstBatch)
+	}
+	mods, err := s.primes().Take(min(likely, (residue.BatchSize+s.Workers-1)/s.Workers*s.Workers))
 	if err == nil {
 		s.ahead, err = newBatch(ctx, s.Workers, s.operands, mods)
 	}

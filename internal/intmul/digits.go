@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/zmat-go/zmat/internal/bignum"
 	"github.com/zmat-go/zmat/internal/grid"
@@ -56,26 +57,43 @@ func digitsCost(s shape) float64 {
 		float64(planes-1)*kernel.Cost(s.rows, s.depth*c.left*c.right/(planes-1), s.cols)
 }
 
-// split writes the count digits of entry t, shifted, to dst[0], dst[step] and so on.
-func (c cut) split(dst []uint64, at, step, count int, v *slab.Vec, t int, view *slab.View) {
-	mask, top := uint64(1)<<c.width-1, uint64(1)<<(c.width-1)
-	mag, _ := view.Limbs(v, t)
-	flip := uint64(v.Cells[t] >> 63)
-	carry := flip & 1
-	for d := range count {
-		x := (bignum.Bits(mag, d*c.width)^flip)&mask + carry
-		dst[at], carry, at = x&mask, x>>(c.width&63), at+step
+// split writes the count digits of the entries of v from first on, shifted, to
+// dst and to the places step, 2·step and so on after it.
+func (c cut) split(dst []uint64, at, step, count int, v *slab.Vec, first, n int) {
+	width := uint(c.width) & 63
+	mask, top := uint64(1)<<width-1, uint64(1)<<((width-1)&63)
+	var view slab.View
+	for e, cell := range v.Cells[first:][:n] {
+		mag, _ := view.Limbs(v, first+e)
+		flip, to := uint64(cell>>63), at+e
+		// window has the next bits of the two's complement, of which have are valid.
+		window, have, carry := uint64(0), uint(0), flip&1
+		for d := 1; ; d, to = d+1, to+step {
+			digit := window
+			if window, have = window>>width, have-width; int(have) < 0 {
+				var limb uint64
+				if len(mag) > 0 {
+					limb, mag = mag[0], mag[1:]
+				}
+				limb, carry = bits.Add64(limb^flip, 0, carry)
+				digit, window, have = digit|limb<<((have+width)&63), limb>>(-have&63), have+64
+			}
+			if d == count {
+				dst[to] = digit&mask ^ top
+				break
+			}
+			dst[to] = digit & mask
+		}
 	}
-	dst[at-step] ^= top
 }
 
-// join carries the digits src[0], src[step] and so on into limbs, in two's complement.
-func (c cut) join(limbs []uint64, src []uint64, step int) []uint64 {
-	width := uint(c.width) & 63
+// join carries the signed digits src[0], src[step] and so on into limbs, in two's complement.
+func join(limbs, src []uint64, count, step int, width uint) []uint64 {
+	width &= 63
 	var carry int64
 	var limb uint64
 	var filled uint
-	for d := range c.left + c.right {
+	for d := range count {
 		carry += int64(src[d*step])
 		digit := uint64(carry) & (1<<width - 1)
 		limb, filled, carry = limb|digit<<(filled&63), filled+width, carry>>width
@@ -108,12 +126,9 @@ func (m *Multiplier) digits(ctx context.Context, t *Task) (*ratmat.Matrix, error
 	clear(fixes)
 	rowFix, colFix := grid.Of(s.rows, planes, fixes), grid.Of(planes, s.cols, fixes[sizes[2]:])
 	err := par.Ranges(ctx, workers, s.rows+s.depth, 64, func(_, lo, hi int) error {
-		var view slab.View
 		for i := lo; i < min(hi, s.rows); i++ {
 			row := a.Row(i)
-			for k := range s.depth {
-				c.split(row, k, s.depth, c.left, t.A.Num, i*s.depth+k, &view)
-			}
+			c.split(row, 0, s.depth, c.left, t.A.Num, i*s.depth, s.depth)
 			rowFix.Row(i)[planes-1] = uint64(s.depth) << (c.width - 2)
 			for u := range c.left {
 				var sum uint64
@@ -124,9 +139,7 @@ func (m *Multiplier) digits(ctx context.Context, t *Task) (*ratmat.Matrix, error
 			}
 		}
 		for k := max(lo-s.rows, 0); k < hi-s.rows; k++ {
-			for j := range s.cols {
-				c.split(b.Data, ((c.right-1)*s.depth+k)*s.cols+j, -s.depth*s.cols, c.right, t.B.Num, k*s.cols+j, &view)
-			}
+			c.split(b.Data, ((c.right-1)*s.depth+k)*s.cols, -s.depth*s.cols, c.right, t.B.Num, k*s.cols, s.cols)
 		}
 		return nil
 	})
@@ -134,8 +147,7 @@ func (m *Multiplier) digits(ctx context.Context, t *Task) (*ratmat.Matrix, error
 		return nil, err
 	}
 	for v := range c.right {
-		sums := b.Row((c.right - 1 - v) * s.depth)
-		sums = append(pool.Get(s.cols)[:0], sums...)
+		sums := slices.Clone(b.Row((c.right - 1 - v) * s.depth))
 		for k := 1; k < s.depth; k++ {
 			for j, x := range b.Row((c.right-1-v)*s.depth + k) {
 				sums[j] += x
@@ -168,7 +180,7 @@ func (m *Multiplier) digits(ctx context.Context, t *Task) (*ratmat.Matrix, error
 		var limbs [2*maxDigits + 2]uint64
 		for i := i0; i < i1; i++ {
 			for j := j0; j < j1; j++ {
-				out.Cells[i*s.cols+j] = w.Cell(bignum.FromTwosComplement(c.join(limbs[:0], sums.Data[(i-i0)*planes*sums.Cols+j-j0:], sums.Cols)))
+				out.Cells[i*s.cols+j] = w.Cell(bignum.FromTwosComplement(join(limbs[:0], sums.Data[(i-i0)*planes*sums.Cols+j-j0:], planes, sums.Cols, uint(c.width))))
 			}
 		}
 		return nil

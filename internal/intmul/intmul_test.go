@@ -37,12 +37,16 @@ func TestEveryMethod(t *testing.T) {
 	for _, c := range [][5]int{
 		{1, 1, 1, 1, 1}, {7, 9, 70, 8, 8}, {400, 3, 5, 7, 12}, {5, 1100, 3, 15, 15}, {2, 4200, 2, 12, 12}, {2, 4200, 2, 9, 9}, {7, 6, 5, 16, 15},
 		{3, 1023, 3, 50, 50}, {3, 1024, 3, 50, 50}, {100, 5, 270, 51, 31}, {4, 511, 5, 101, 101}, {9, 8, 7, 62, 63}, {9, 8, 7, 64, 128},
-		{6, 30, 5, 1200, 40}, {3, 4, 5, 1300, 1300}, {3, 2, 3, 27000, 9000}, {1, 1, 1, 300000, 300000}, {5, 4, 3, 1, 33000},
+		{6, 30, 5, 1200, 40}, {1, 300, 2, 960, 1920}, {1, 130, 1, 12000, 12000}, {3, 4, 5, 1300, 1300}, {3, 2, 3, 27000, 9000}, {1, 1, 1, 300000, 300000}, {5, 4, 3, 1, 33000},
 	} {
 		for range 2 {
 			a, b := sample.Dense(c[0], c[1], extreme(rng, c[3])), sample.Dense(c[1], c[2], extreme(rng, c[4]))
 			want := oracle.Field{}.Mul(a, b)
 			kernel.Each(func(name string) {
+				m, place := &intmul.Multiplier{Workers: 2}, ratmat.KeyOf(rng.IntN(c[0]), rng.IntN(c[2]))
+				if dots, err := m.Dots(t.Context(), m.Survey(a, b), []ratmat.Key{place}); err != nil || dots.At(0, 0).Cmp(want.At(place.Place())) != 0 {
+					t.Fatalf("%v on %s: a dot product is wrong (%v)", c, name, err)
+				}
 				for _, method := range intmul.Methods() {
 					if method == intmul.Multimodular && c[3] > 30000 {
 						continue // quadratic

@@ -3,7 +3,7 @@ package intmul
 import (
 	"context"
 	"math/bits"
-	"slices"
+	"sync"
 
 	"github.com/zmat-go/zmat/internal/bignum"
 	"github.com/zmat-go/zmat/internal/mat"
@@ -18,7 +18,8 @@ type survey struct {
 	// classes sorts the entries by length, a class for each power of two limbs.
 	classes []class
 	// inner has the length of the longest entry for each inner index: each
-	// column of a left factor, each row of a right one. It is nil if all are short.
+	// column of a left factor, each row of a right one. It is nil if the
+	// lengths are even.
 	inner []int
 }
 
@@ -39,8 +40,8 @@ func total(classes []class) (sum class) {
 }
 
 func newSurvey(a *ratmat.Matrix, workers int, left bool) *survey {
-	if longest, ok := inlineBits(a.Num, workers); ok {
-		return &survey{bits: longest, classes: []class{{longest, float64(a.Stored()), float64(a.Stored())}}}
+	if c, even := overview(a.Num, workers); even {
+		return &survey{bits: c.bits, classes: []class{c}}
 	}
 	s := &survey{inner: make([]int, a.Rows)}
 	if left {
@@ -67,21 +68,28 @@ func newSurvey(a *ratmat.Matrix, workers int, left bool) *survey {
 	return s
 }
 
-// inlineBits returns the length of the longest entry, if all are inline.
-func inlineBits(v *slab.Vec, workers int) (longest int, ok bool) {
-	const chunk = 1 << 14
-	seen := make([]uint64, par.Share(workers, float64(v.Len())/2))
-	_ = par.Ranges(context.Background(), len(seen), v.Len(), chunk, func(worker, lo, hi int) error {
-		if all := seen[worker]; all < slab.Limit {
-			for _, cell := range v.Cells[lo:hi] {
-				all |= uint64((cell ^ cell>>63) - cell>>63)
-			}
-			seen[worker] = all
-		}
-		return nil
-	})
-	all := slices.Max(seen)
-	return bits.Len64(all), all < slab.Limit
+// overview takes all entries as one class, and reports whether their lengths are
+// even enough for that.
+func overview(v *slab.Vec, workers int) (c class, even bool) {
+	const chunk = 1 << 12
+	var all slab.Summary
+	add := func(s slab.Summary, longest int) { all, c.bits = all.Plus(s), max(c.bits, longest) }
+	if workers = par.Share(workers, float64(v.Len())); workers == 1 {
+		s := v.Summarize(0, v.Len())
+		add(s, v.LongestBits(0, v.Len(), s))
+	} else {
+		var mu sync.Mutex
+		_ = par.Ranges(context.Background(), workers, v.Len(), chunk, func(_, lo, hi int) error {
+			s := v.Summarize(lo, hi)
+			longest := v.LongestBits(lo, hi, s)
+			mu.Lock()
+			defer mu.Unlock()
+			add(s, longest)
+			return nil
+		})
+	}
+	c.count, c.limbs = float64(v.Len()), float64(all.Limbs+v.Len()-all.Outside)
+	return c, all.Outside == 0 || 4*all.Outside > v.Len() && float64(all.Longest) <= 1.5*c.limbs/c.count
 }
 
 // productBits bounds the length of the entries of a product, and is 0 if it is zero.

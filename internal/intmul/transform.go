@@ -24,11 +24,14 @@ func transformSize(s shape) (length int, terms int64) {
 	return left + right - 1, int64(s.depth) * int64(min(left, right))
 }
 
+// maxPointCost bounds the nanoseconds of the product at one point, which one worker does alone.
+const maxPointCost = 1e6
+
 func transformCost(s shape) float64 {
 	length, terms := transformSize(s)
 	points := ntt.Length(length)
 	a, b, c := s.entries()
-	if ntt.PrimesFor(terms) > 3 || float64(points)*max(a, b, c) > math.MaxInt32 {
+	if ntt.PrimesFor(terms) > 3 || float64(points)*max(a, b, c) > math.MaxInt32 || kernel.Cost(s.rows, s.depth, s.cols) > maxPointCost {
 		return math.Inf(1)
 	}
 	// A level of butterflies costs about half a row operation, and a call at least.

@@ -12,3 +12,8 @@ func vectorLoops() (found []*loops) {
 	}
 	return found
 }
+
+// splitVector is called by name, so that its arguments need not live on the heap.
+func splitVector(dst *uint64, stride int, mags *[SplitWidth][]uint64, complement *[SplitWidth]uint64, groups int) {
+	splitDigitsAVX2(dst, stride, mags, &complement[0], groups)
+}

@@ -149,6 +149,11 @@ func carryAVX2(digits *uint64, carries *uint64, lo *uint64, hi *uint64, n int)
 //go:noescape
 func aboveAVX2(words *uint64, n int, last uint64) uint32
 
+// splitDigitsAVX2 is SplitDigits for four numbers.
+//
+//go:noescape
+func splitDigitsAVX2(dst *uint64, stride int, mags *[4][]uint64, complement *uint64, groups int)
+
 // prefetchAVX2 is Prefetch.
 //
 //go:noescape

@@ -2599,6 +2599,86 @@ loop_test:
 	VZEROUPPER
 	RET
 
+// func splitDigitsAVX2(dst *uint64, stride int, mags *[4][]uint64, complement *uint64, groups int)
+// Requires: AVX, AVX2
+TEXT ·splitDigitsAVX2(SB), $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         stride+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         mags+16(FP), DX
+	MOVQ         $0x0000000000000000, BX
+	VPXOR        Y0, Y0, Y0
+	MOVQ         $0x0000ffffffffffff, SI
+	VMOVQ        SI, X1
+	VPBROADCASTQ X1, Y1
+	MOVQ         $0x0000000000000003, SI
+	VMOVQ        SI, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         complement+24(FP), SI
+	VPSUBQ       (SI), Y0, Y0
+	MOVQ         $0x0000000003020100, SI
+	VMOVQ        SI, X3
+	VPMOVZXBQ    X3, Y3
+	MOVQ         groups+32(FP), SI
+	JMP          group_test
+
+group:
+	MOVQ         (DX), DI
+	VPBROADCASTQ 8(DX), Y4
+	VPCMPGTQ     Y3, Y4, Y4
+	VPMASKMOVQ   (DI)(BX*8), Y4, Y4
+	MOVQ         24(DX), DI
+	VPBROADCASTQ 32(DX), Y5
+	VPCMPGTQ     Y3, Y5, Y5
+	VPMASKMOVQ   (DI)(BX*8), Y5, Y5
+	MOVQ         48(DX), DI
+	VPBROADCASTQ 56(DX), Y6
+	VPCMPGTQ     Y3, Y6, Y6
+	VPMASKMOVQ   (DI)(BX*8), Y6, Y6
+	MOVQ         72(DX), DI
+	VPBROADCASTQ 80(DX), Y7
+	VPCMPGTQ     Y3, Y7, Y7
+	VPMASKMOVQ   (DI)(BX*8), Y7, Y7
+	VPADDQ       Y2, Y3, Y3
+	ADDQ         $0x03, BX
+	VPUNPCKLQDQ  Y5, Y4, Y8
+	VPUNPCKHQDQ  Y5, Y4, Y4
+	VPUNPCKLQDQ  Y7, Y6, Y9
+	VPUNPCKHQDQ  Y7, Y6, Y6
+	VPERM2I128   $0x20, Y9, Y8, Y5
+	VPERM2I128   $0x20, Y6, Y4, Y7
+	VPERM2I128   $0x31, Y9, Y8, Y8
+	VPXOR        Y0, Y5, Y5
+	VPXOR        Y0, Y7, Y7
+	VPXOR        Y0, Y8, Y8
+	VPSRLQ       $0x00, Y5, Y4
+	VPAND        Y1, Y4, Y4
+	VMOVDQU      Y4, (AX)
+	ADDQ         CX, AX
+	VPSRLQ       $0x30, Y5, Y4
+	VPSLLQ       $0x10, Y7, Y5
+	VPOR         Y5, Y4, Y4
+	VPAND        Y1, Y4, Y4
+	VMOVDQU      Y4, (AX)
+	ADDQ         CX, AX
+	VPSRLQ       $0x20, Y7, Y4
+	VPSLLQ       $0x20, Y8, Y5
+	VPOR         Y5, Y4, Y4
+	VPAND        Y1, Y4, Y4
+	VMOVDQU      Y4, (AX)
+	ADDQ         CX, AX
+	VPSRLQ       $0x10, Y8, Y4
+	VPAND        Y1, Y4, Y4
+	VMOVDQU      Y4, (AX)
+	ADDQ         CX, AX
+	SUBQ         $0x01, SI
+
+group_test:
+	CMPQ SI, $0x01
+	JGE  group
+	VZEROUPPER
+	RET
+
 // func prefetchAVX2(words *uint64, n int)
 // Requires: MMX+
 TEXT ·prefetchAVX2(SB), $0-16

@@ -77,3 +77,25 @@ func Prefetch(words []uint64) {
 		active.rows.prefetch(words)
 	}
 }
+
+// SplitWidth is how many numbers SplitDigits is best given at once.
+const SplitWidth = 4
+
+// SplitDigits writes the digits of each magnitude down a column of dst, whose rows
+// lie stride apart: four digits for each of groups times three limbs. They are
+// complemented where complement is 1.
+func SplitDigits(dst []uint64, stride int, mags [][]uint64, complement []uint64, groups int) {
+	if _ = dst[(4*groups-1)*stride+len(mags)-1]; len(mags) == SplitWidth && groups <= maxRun && active.rows != nil {
+		splitVector(&dst[0], stride, (*[SplitWidth][]uint64)(mags), (*[SplitWidth]uint64)(complement), groups)
+		return
+	}
+	const mask = 1<<DigitBits - 1
+	for e, mag := range mags {
+		for g, at, flip := 0, e, -complement[e]; g < groups; g, at = g+1, at+4*stride {
+			var limbs [3]uint64
+			mag = mag[copy(limbs[:], mag):]
+			a, b, c := limbs[0]^flip, limbs[1]^flip, limbs[2]^flip
+			dst[at], dst[at+stride], dst[at+2*stride], dst[at+3*stride] = a&mask, (a>>48|b<<16)&mask, (b>>32|c<<32)&mask, c>>16
+		}
+	}
+}

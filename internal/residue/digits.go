@@ -3,12 +3,14 @@
 // powers, and residues times the digits of the Chinese remainder basis.
 package residue
 
-import "github.com/zmat-go/zmat/internal/kernel"
+import (
+	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/slab"
+)
 
 // Integers enter and leave the products in 48-bit digits, four to three limbs.
 const (
 	digitBits   = kernel.DigitBits
-	digitMask   = 1<<digitBits - 1
 	groupDigits = 4
 	groupLimbs  = 3
 )
@@ -16,28 +18,29 @@ const (
 // groupsFor returns how many groups hold the given number of limbs.
 func groupsFor(limbs int) int { return (limbs + groupLimbs - 1) / groupLimbs }
 
-// splitDigits writes the digits of the given number of groups of mag, each XOR
-// flip, to dst[0], dst[stride], dst[2·stride] and so on.
-func splitDigits(dst []uint64, stride int, mag []uint64, groups int, flip uint64) {
-	at := 0
-	for range groups {
-		var a, b, c uint64
-		switch len(mag) {
-		default:
-			a, b, c, mag = mag[0], mag[1], mag[2], mag[3:]
-		case 2:
-			a, b, mag = mag[0], mag[1], nil
-		case 1:
-			a, mag = mag[0], nil
-		case 0:
+// DigitsFor returns how many digits SplitEntries makes of that many limbs.
+func DigitsFor(limbs int) int { return groupsFor(limbs) * groupDigits }
+
+// SplitEntries writes digits of the absolute values of the entries of v from first
+// on, a column for each, to rows that lie stride apart. There is an entry for each
+// of complement, and its digits are complemented where that is 1. It writes count
+// groups of digits, after skipping some.
+func SplitEntries(dst []uint64, stride int, v *slab.Vec, first int, complement []uint64, skip, count int) {
+	var views [kernel.SplitWidth]slab.View
+	var mags [kernel.SplitWidth][]uint64
+	for j := 0; j < len(complement); j += kernel.SplitWidth {
+		n := min(kernel.SplitWidth, len(complement)-j)
+		for e := range n {
+			mag, _ := views[e].Limbs(v, first+j+e)
+			mags[e] = mag[min(len(mag), skip*groupLimbs):]
 		}
-		a, b, c = a^flip, b^flip, c^flip
-		dst[at] = a & digitMask
-		dst[at+stride] = (a>>48 | b<<16) & digitMask
-		dst[at+2*stride] = (b>>32 | c<<32) & digitMask
-		dst[at+3*stride] = c >> 16
-		at += groupDigits * stride
+		kernel.SplitDigits(dst[j:], stride, mags[:n], complement[j:], count)
 	}
+}
+
+// splitDigits writes one column of the same.
+func splitDigits(dst []uint64, stride int, mag []uint64, groups int, complement uint64) {
+	kernel.SplitDigits(dst, stride, [][]uint64{mag}, []uint64{complement}, groups)
 }
 
 // joinDigits is the reverse of splitDigits. It fills limbs, which is whole groups.

@@ -40,22 +40,14 @@ type Reducer struct {
 
 // NewReducer prepares to reduce v, which must not change meanwhile.
 func NewReducer(v *slab.Vec) *Reducer {
-	r := &Reducer{v: v}
-	var inline uint64
-	var outside, total int
-	for i, cell := range v.Cells {
-		if slab.Inline(cell) {
-			inline |= uint64((cell ^ cell>>63) - cell>>63)
-		} else {
-			outside, total = outside+1, total+v.LimbLen(i)
-		}
+	s := v.Summarize(0, v.Len())
+	r, limit := &Reducer{v: v, inlineBits: s.InlineBits}, 0
+	if 2*s.Outside > v.Len() || 8*s.Outside > v.Len() && s.InlineBits >= kernel.Bits {
+		limit = 2*s.Limbs/v.Len() + groupLimbs
 	}
-	if r.inlineBits = bits.Len64(inline); outside == 0 {
+	if s.Longest <= limit {
+		r.limbs = s.Longest
 		return r
-	}
-	limit := 0
-	if 2*outside > v.Len() {
-		limit = 2*total/v.Len() + groupLimbs
 	}
 	for i, cell := range v.Cells {
 		if slab.Inline(cell) {
@@ -148,8 +140,19 @@ func (r *Reducer) reduceInline(dst []uint64, m *kernel.Modulus) {
 		m.Lift(dst, r.v.Cells)
 		return
 	}
-	for i, cell := range r.v.Cells {
-		dst[i] = m.ReduceInt64(cell)
+	if !m.Narrow() {
+		for i, cell := range r.v.Cells {
+			dst[i] = m.ReduceInt64(cell)
+		}
+		return
+	}
+	bias := (slab.Limit/m.P + 1) * m.P
+	for lo := 0; lo < len(dst); lo += kernel.MaxCols {
+		some := dst[lo:min(lo+kernel.MaxCols, len(dst))]
+		for i, cell := range r.v.Cells[lo:][:len(some)] {
+			some[i] = uint64(cell) + bias
+		}
+		m.ReduceEach(some, some)
 	}
 }
 
@@ -192,29 +195,33 @@ func (b *Batch) fillByProduct(ctx context.Context, workers int) error {
 	width := min(chunkCols, max(kernel.PanelCols, (v.Len()+workers-1)/workers))
 	stride := width + padStride
 
-	return par.Ranges(ctx, workers, v.Len(), width, func(_, lo, hi int) error {
+	chunk := func(lo, hi int) {
 		m, buf := kernel.NewMultiplier(), pool.Get((min(groups, blockGroups)*groupDigits+1)*stride)
 		defer m.Release()
 		defer pool.Put(buf)
-		var view slab.View
 		how := kernel.Assign
 		for g := 0; g < groups && ctx.Err() == nil; g += blockGroups {
 			count := min(blockGroups, groups-g)
 			depth := count * groupDigits
-			for j := lo; j < hi; j++ {
-				mag, _ := view.Limbs(v, j)
-				flip := uint64(v.Cells[j] >> 63)
-				splitDigits(buf[j-lo:], stride, mag[min(len(mag), g*groupLimbs):], count, flip)
-				buf[depth*stride+j-lo] = flip & 1
+			for j, cell := range v.Cells[lo:hi] {
+				buf[depth*stride+j] = uint64(cell) >> 63
 			}
+			SplitEntries(buf, stride, v, lo, buf[depth*stride:][:hi-lo], g, count)
 			if g+count == groups {
 				depth++
 			}
 			m.Load(grid.Words{Rows: depth, Cols: hi - lo, Stride: stride, Data: buf})
 			m.Mul(table.ColRange(g*groupDigits, g*groupDigits+depth), func(i int, low, high []uint64) {
 				b.mods[i].Fold(b.rows[i][lo:hi], low, high, how)
+				kernel.Prefetch(b.rows[i][hi:min(2*hi-lo, v.Len())])
 			})
 			how = kernel.Add
+		}
+	}
+	// A worker takes several chunks in a row, and fetches the next one's destination ahead.
+	return par.Ranges(ctx, workers, v.Len(), width*(1+v.Len()/(32*workers*width)), func(_, first, end int) error {
+		for lo := first; lo < end; lo += width {
+			chunk(lo, min(lo+width, end))
 		}
 		return ctx.Err()
 	})

@@ -58,7 +58,7 @@ func newTable(first, count int, modulus *big.Int, element func(i int) *big.Int) 
 	}
 	for i, shift := range []uint{0, quotientSplit} {
 		x.Sub(x.Lsh(modulus, shift), rest.SetInt64(1))
-		splitDigits(t.digits.Data[count+i:], count+2, bignum.Limbs(&x), groups, ^uint64(0))
+		splitDigits(t.digits.Data[count+i:], count+2, bignum.Limbs(&x), groups, 1)
 	}
 	return t
 }

@@ -247,3 +247,16 @@ func (o *Observer) Image(i int, whole, known []uint64) *Image {
 
 // KnownCount returns the number of known entries.
 func (l *Ledger) KnownCount() int { return l.size - l.OpenCount() }
+
+// Resolve makes the open entries known, given their true values as integers.
+func (l *Ledger) Resolve(values *slab.Vec) {
+	w := l.num.Writer()
+	var view slab.View
+	for t := range l.OpenCount() {
+		w.Set(l.position(t), view.Int(values, t))
+	}
+	for i, row := range l.rows {
+		l.rows[i] = row[:0]
+	}
+	l.open = []int32{}
+}

@@ -97,12 +97,40 @@ func (v *Vec) limbs(cell int64) []uint64 {
 
 // LimbLen returns the number of limbs of entry i.
 func (v *Vec) LimbLen(i int) int {
-	if cell := v.Cells[i]; !Inline(cell) {
-		return len(v.limbs(cell))
-	} else if cell != 0 {
-		return 1
+	if cell := v.Cells[i]; Inline(cell) {
+		return int(min(abs(cell), 1))
+	} else if length := abs(cell) & fieldMask; length > 0 {
+		return int(length)
 	}
-	return 0
+	return len(v.limbs(v.Cells[i]))
+}
+
+// A Summary describes some entries without reading their limbs.
+type Summary struct {
+	InlineBits int // the length of the longest inline entry
+	// The other entries: their number, their limbs in all, and those of the longest.
+	Outside, Limbs, Longest int
+}
+
+// Summarize describes the entries [lo, hi).
+func (v *Vec) Summarize(lo, hi int) Summary {
+	var inline, outside, limbs, longest uint64
+	for _, cell := range v.Cells[lo:hi] {
+		// A mix of inline entries and others would mispredict a branch.
+		x := abs(cell)
+		isRef := -(x / Limit)
+		length := x & fieldMask & isRef
+		if length|^isRef == 0 {
+			length = uint64(len(v.limbs(cell)))
+		}
+		inline, outside, limbs, longest = inline|x&^isRef, outside-isRef, limbs+length, max(longest, length)
+	}
+	return Summary{bits.Len64(inline), int(outside), int(limbs), int(longest)}
+}
+
+// Plus describes the entries of both summaries.
+func (s Summary) Plus(t Summary) Summary {
+	return Summary{max(s.InlineBits, t.InlineBits), s.Outside + t.Outside, s.Limbs + t.Limbs, max(s.Longest, t.Longest)}
 }
 
 // BitLen returns the length of the absolute value of entry i.
@@ -114,21 +142,22 @@ func (v *Vec) BitLen(i int) int {
 }
 
 // MaxBitLen returns the length of the longest of the entries [lo, hi).
-func (v *Vec) MaxBitLen(lo, hi int) int {
-	var all uint64
-	for _, cell := range v.Cells[lo:hi] {
-		all |= abs(cell)
+func (v *Vec) MaxBitLen(lo, hi int) int { return v.LongestBits(lo, hi, v.Summarize(lo, hi)) }
+
+// LongestBits is MaxBitLen given the summary of those entries.
+func (v *Vec) LongestBits(lo, hi int, s Summary) int {
+	if s.Outside == 0 {
+		return s.InlineBits
 	}
-	longest := bits.Len64(all)
-	if all < Limit {
-		return longest
-	}
-	for i := lo; i < hi; i++ {
-		if 64*v.LimbLen(i) > longest {
-			longest = max(longest, v.BitLen(i))
+	var top uint64
+	for i := lo; i < hi && top < 1<<63; i++ {
+		if cell := v.Cells[i]; !Inline(cell) {
+			if mag := v.limbs(cell); len(mag) == s.Longest {
+				top |= mag[len(mag)-1]
+			}
 		}
 	}
-	return longest
+	return 64*(s.Longest-1) + bits.Len64(top)
 }
 
 // Int returns a copy of entry i.

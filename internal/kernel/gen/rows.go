@@ -64,6 +64,8 @@ func elementwise() {
 	build.Store(result, build.ReturnIndex(0))
 	leave()
 
+	splitDigits()
+
 	function("prefetchAVX2", "(words *uint64, n int)", "is Prefetch.")
 	words = param("words")
 	repeat("loop", param("n"), 8, func() {
@@ -80,4 +82,55 @@ func storeLifted(x, p reg.VecVirtual, dst reg.Register) {
 	build.VPAND(p, negative, negative)
 	build.VPADDQ(negative, x, x)
 	build.VMOVDQU(x, at(dst, 0))
+}
+
+func splitDigits() {
+	function("splitDigitsAVX2", "(dst *uint64, stride int, mags *[4][]uint64, complement *uint64, groups int)", "is SplitDigits for four numbers.")
+	dst, stride, mags, offset := param("dst"), byteStride("stride"), param("mags"), constant(0)
+	flip, mask, three := zero2(), spread(constant(1<<digitBits-1)), spread(constant(3))
+	build.VPSUBQ(at(param("complement"), 0), flip, flip)
+
+	// Lane l of next numbers the limb that the same lane of a load would read.
+	next := build.YMM()
+	build.VMOVQ(constant(0x03020100), next.AsX())
+	build.VPMOVZXBQ(next.AsX(), next)
+	repeat("group", param("groups"), 1, func() {
+		var x [4]reg.VecVirtual
+		for e := range x {
+			limbs, inside := build.GP64(), build.YMM()
+			build.MOVQ(at(mags, 3*e), limbs)
+			build.VPBROADCASTQ(at(mags, 3*e+1), inside)
+			build.VPCMPGTQ(next, inside, inside)
+			x[e] = build.YMM()
+			build.VPMASKMOVQ(operand.Mem{Base: limbs, Index: offset, Scale: 8}, inside, x[e])
+		}
+		build.VPADDQ(three, next, next)
+		build.ADDQ(operand.U8(3), offset)
+
+		// Transpose, so that a, b and c hold one limb of each number.
+		even, odd := [2]reg.VecVirtual{build.YMM(), build.YMM()}, [2]reg.VecVirtual{x[0], x[2]}
+		for h := range 2 {
+			build.VPUNPCKLQDQ(x[2*h+1], x[2*h], even[h])
+			build.VPUNPCKHQDQ(x[2*h+1], x[2*h], odd[h])
+		}
+		a, b, c := x[1], x[3], even[0]
+		build.VPERM2I128(operand.U8(0x20), even[1], even[0], a)
+		build.VPERM2I128(operand.U8(0x20), odd[1], odd[0], b)
+		build.VPERM2I128(operand.U8(0x31), even[1], even[0], c)
+		for _, limb := range []reg.VecVirtual{a, b, c} {
+			build.VPXOR(flip, limb, limb)
+		}
+		for d, from := range [][]reg.VecVirtual{{a}, {a, b}, {b, c}, {c}} {
+			digit, shift := build.YMM(), d*digitBits%64
+			if build.VPSRLQ(operand.U8(shift), from[0], digit); len(from) > 1 {
+				high := build.YMM()
+				build.VPSLLQ(operand.U8(64-shift), from[1], high)
+				build.VPOR(high, digit, digit)
+			}
+			build.VPAND(mask, digit, digit)
+			build.VMOVDQU(digit, at(dst, 0))
+			build.ADDQ(stride, dst)
+		}
+	})
+	leave()
 }

@@ -1,0 +1,124 @@
+package intmul
+
+import (
+	"context"
+	"math"
+	"math/big"
+
+	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/mat"
+	"github.com/zmat-go/zmat/internal/par"
+	"github.com/zmat-go/zmat/internal/pool"
+	"github.com/zmat-go/zmat/internal/ratmat"
+	"github.com/zmat-go/zmat/internal/residue"
+	"github.com/zmat-go/zmat/internal/slab"
+)
+
+// dotCosts estimates one entry of the product, term by term and by digits.
+func (t *Task) dotCosts() (byTerms, byDigits float64) {
+	if t.Bits == 0 {
+		return 0, math.Inf(1)
+	}
+	rows, cols := float64(t.A.Rows), float64(t.B.Cols)
+	byTerms = entryCost + termsCost(t.left.classes, t.right.classes, t.A.Cols)/rows/cols +
+		3*(total(t.left.classes).count/rows+total(t.right.classes).count/cols)
+	left, right := t.digitCounts()
+	if t.A.Sparse() || t.B.Sparse() || max(left, right) >= kernel.MaxCols-1 {
+		return byTerms, math.Inf(1)
+	}
+	return byTerms, 1000 + kernel.Cost(left, t.A.Cols, right+1) + float64(t.A.Cols)*float64(30+left+right) + 2*float64(left*right)
+}
+
+func (t *Task) digitCounts() (left, right int) {
+	return residue.DigitsFor((t.left.bits + 63) / 64), residue.DigitsFor((t.right.bits + 63) / 64)
+}
+
+// DotsCost estimates the nanoseconds of Dots on one core, for that many places.
+func (t *Task) DotsCost(places int) float64 {
+	byTerms, byDigits := t.dotCosts()
+	return float64(places) * min(byTerms, byDigits)
+}
+
+// Dots returns the entries of the product at the listed places, as a single row.
+func (m *Multiplier) Dots(ctx context.Context, t *Task, places []ratmat.Key) (*ratmat.Matrix, error) {
+	_, cols := ratmat.Lines(places)
+	a, columns, columnOf := t.A, t.B.PickCols(cols).Transpose(), mat.Positions(cols, t.B.Cols)
+	byTerms, byDigits := t.dotCosts()
+	out, workers := slab.Make(len(places)), par.Share(m.Workers, t.DotsCost(len(places)))
+	writers := out.Writers(workers)
+	return ratmat.Integers(1, len(places), out), par.Ranges(ctx, workers, len(places), 1+len(places)/(64*workers), func(worker, first, end int) error {
+		var d adder
+		var dot sum
+		for u := first; u < end && ctx.Err() == nil; u++ {
+			i, j := places[u].Place()
+			s0, s1 := a.Span(i)
+			t0, t1 := columns.Span(int(columnOf[j]))
+			if byDigits < byTerms && !columns.Sparse() {
+				t.addDigitDot(&dot.long, a.Num, s0, columns.Num, t0)
+				s1 = s0
+			}
+			for s, t := s0, t0; s < s1 && t < t1; {
+				switch x, y := a.Col(s, s0), columns.Col(t, t0); {
+				case x < y:
+					s++
+				case x > y:
+					t++
+				default:
+					d.add(&dot, a.Num, s, columns.Num, t)
+					s, t = s+1, t+1
+				}
+			}
+			out.Cells[u] = d.take(&dot, &writers[worker])
+		}
+		return ctx.Err()
+	})
+}
+
+// addDigitDot adds to z the dot product of the entries of a and b from the given ones on.
+//
+// The digits of the one vector times those of the other are a small matrix
+// product, whose antidiagonals are the digits of the result. A negative term enters
+// with its right factor complemented, which adds |left|·(W - 1) for the weight W
+// after the last digit. A further column, of signs, sums up those |left|.
+func (t *Task) addDigitDot(z *big.Int, a *slab.Vec, firstA int, b *slab.Vec, firstB int) {
+	const chunk, pad, mask = 124, 12, 1<<kernel.DigitBits - 1
+	left, right := t.digitCounts()
+	buf, m := pool.Get((left+2*right+3)*(chunk+pad)), kernel.NewMultiplier()
+	defer pool.Put(buf)
+	defer m.Release()
+	work := grid.Of(left+2*right+3, chunk+pad, buf)
+	x, y, plain, turned := work.RowRange(0, left), work.RowRange(left, left+right+1), work.Row(left+right+1), work.RowRange(left+right+2, work.Rows)
+	clear(plain)
+
+	// A chunk adds at most 255 sums of 55 bits to a digit, and then they are carried.
+	digits := make([]int64, left+right+2)
+	for k := 0; k < t.A.Cols; k += chunk {
+		n := min(chunk, t.A.Cols-k)
+		signs := y.Row(right)[:n]
+		for e := range signs {
+			signs[e] = uint64(a.Cells[firstA+k+e]^b.Cells[firstB+k+e]) >> 63
+		}
+		residue.SplitEntries(x.Data, x.Stride, a, firstA+k, plain[:n], 0, left/4)
+		residue.SplitEntries(y.Data, y.Stride, b, firstB+k, signs, 0, right/4)
+		operand := grid.Of(n, right+1, turned.Data)
+		operand.CopyTransposed(y.ColRange(0, n))
+		m.Load(operand)
+		m.Mul(x.ColRange(0, n), func(u int, lo, hi []uint64) {
+			own := digits[u:][:right+2]
+			for v, low := range lo {
+				digit, carry := int64(low&mask), int64(low>>kernel.DigitBits+hi[v]<<(kernel.LowBits-kernel.DigitBits))
+				if v == right {
+					own[0], own[1], digit, carry = own[0]+digit, own[1]+carry, -digit, -carry
+				}
+				own[v], own[v+1] = own[v]+digit, own[v+1]+carry
+			}
+		})
+		for d := range len(digits) - 1 {
+			digits[d], digits[d+1] = digits[d]&mask, digits[d+1]+digits[d]>>kernel.DigitBits
+		}
+	}
+	mag, negative := bignum.FromTwosComplement(join(nil, pool.Recast[uint64](digits), len(digits), 1, kernel.DigitBits))
+	z.Add(z, bignum.Alias(new(big.Int), mag, negative))
+}
