@@ -1,0 +1,92 @@
+package matio
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/zmat-go/zmat/internal/matread"
+	"github.com/zmat-go/zmat/internal/matwrite"
+)
+
+// An Option adjusts one call. Options for reading do nothing to writing, and the reverse.
+type Option func(*settings)
+
+type settings struct {
+	ctx      context.Context
+	memory   int64
+	read     matread.Options
+	write    matwrite.Style
+	detected *Format
+	err      error
+}
+
+func settingsOf(options []Option) *settings {
+	s := &settings{ctx: context.Background()}
+	for _, o := range options {
+		o(s)
+	}
+	return s
+}
+
+// WithFormat names the format. By default, or for "", reading detects it, [WriteFile]
+// goes by the extension, and [Write] uses [Plain].
+func WithFormat(f Format) Option {
+	return func(s *settings) { s.read.Format, s.write.Format = string(f), string(f) }
+}
+
+// WithContext lets a context end the call, which then returns the context's error.
+func WithContext(ctx context.Context) Option { return func(s *settings) { s.ctx = ctx } }
+
+// WithWorkers lets a call use n goroutines. The default, and any n below 1, is one
+// for each CPU.
+func WithWorkers(n int) Option { return func(s *settings) { s.read.Workers, s.write.Workers = n, n } }
+
+// WithMaxMemory sets the memory budget for reading, in bytes. It covers the text and
+// the matrix. The default, and any value below 1, is the memory of the machine or of
+// its cgroup.
+func WithMaxMemory(bytes int64) Option { return func(s *settings) { s.memory = bytes } }
+
+// WithNotes has reading tell f what it skipped as a title or a label, and which of
+// two readings it took. Lines count from 1. f runs in the caller's goroutine.
+func WithNotes(f func(line int, message string)) Option {
+	return func(s *settings) { s.read.Note = f }
+}
+
+// WithDetected has a successful read store the format of its input in f.
+func WithDetected(f *Format) Option { return func(s *settings) { s.detected = f } }
+
+// WithDecimalMark says that the input has a decimal '.' or a decimal ','. The other
+// character, a space or an apostrophe may then separate thousands.
+func WithDecimalMark(mark rune) Option {
+	return func(s *settings) {
+		if s.read.Mark = byte(mark); mark != '.' && mark != ',' {
+			s.err = fmt.Errorf("%q is not a decimal mark", mark)
+		}
+	}
+}
+
+// WithSkipRows says that exactly n lines stand above the matrix, not counting blank
+// lines and comments. By default titles and column labels are detected.
+func WithSkipRows(n int) Option {
+	n = max(n, 0)
+	return func(s *settings) { s.read.SkipRows = &n }
+}
+
+// WithSkipCols says that the first n columns of a table are labels. By default one
+// such column is detected.
+func WithSkipCols(n int) Option {
+	n = max(n, 0)
+	return func(s *settings) { s.read.SkipCols = &n }
+}
+
+// WithDigits writes decimals, correctly rounded to n significant digits with ties
+// to even. n may be up to 50,000, and 0 keeps the entries exact.
+func WithDigits(n int) Option { return func(s *settings) { s.write.Digits = n } }
+
+// WithCommonDenominator writes a matrix of integers and the least denominator that
+// they share. It cannot be combined with [WithDigits].
+func WithCommonDenominator() Option { return func(s *settings) { s.write.Common = true } }
+
+// WithAlignment pads entries so that columns line up, in the formats that have a
+// row on each line and allow blanks. A matrix too large to be read by eye is not padded.
+func WithAlignment() Option { return func(s *settings) { s.write.Align = true } }
