@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"math/big"
+
+	"github.com/zmat-go/zmat/integer"
+)
+
+// An operation is a call of the library. Its result is a *integer.Matrix, a
+// *big.Rat, an integer.Verdict or a *integer.Repair.
+type operation struct {
+	usage
+	call func(ctx context.Context, m []*integer.Matrix, options ...integer.Option) (any, error)
+}
+
+func unary[R any](u usage, f func(context.Context, *integer.Matrix, ...integer.Option) (R, error)) operation {
+	return operation{u, func(ctx context.Context, m []*integer.Matrix, options ...integer.Option) (any, error) {
+		return f(ctx, m[0], options...)
+	}}
+}
+
+func binary[R any](u usage, f func(ctx context.Context, a, b *integer.Matrix, options ...integer.Option) (R, error)) operation {
+	return operation{u, func(ctx context.Context, m []*integer.Matrix, options ...integer.Option) (any, error) {
+		return f(ctx, m[0], m[1], options...)
+	}}
+}
+
+func ternary[R any](u usage, f func(ctx context.Context, a, b, c *integer.Matrix, options ...integer.Option) (R, error)) operation {
+	return operation{u, func(ctx context.Context, m []*integer.Matrix, options ...integer.Option) (any, error) {
+		return f(ctx, m[0], m[1], m[2], options...)
+	}}
+}
+
+func rank(ctx context.Context, a *integer.Matrix, options ...integer.Option) (*big.Rat, error) {
+	r, err := integer.Rank(ctx, a, options...)
+	return big.NewRat(int64(r), 1), err
+}
+
+var computations = []operation{
+	binary(usage{
+		use: "mul A B", short: "Multiply two matrices",
+		examples: []string{"zmat mul '[[1,2],[3,4]]' '[5;6]'", "zmat mul A.mtx B.mtx --mod 2^61-1 -o C.mtx"},
+	}, integer.Mul),
+	unary(usage{
+		use: "inv A", short: "Invert a square matrix",
+		long:     "The exit status is 1 if the matrix is singular.",
+		examples: []string{"zmat inv '[[1,2],[3,4]]'", "zmat inv A.csv --den --to latex"},
+	}, integer.Inverse),
+	binary(usage{
+		use: "solve A B", short: "Find X with AX = B",
+		long: `A may have any shape and rank. Where there are many solutions, the free variables
+of the reduced echelon form are 0. A single row is taken as a column if only that fits.
+
+If there is no solution the exit status is 1, and the proof is a row y with yA = 0
+and yB not 0.`,
+		examples: []string{"zmat solve '[[2,1],[1,3]]' '[3,5]'", "zmat solve A.mtx b.txt --digits 30"},
+	}, integer.Solve),
+	unary(usage{
+		use: "det A", short: "Print the determinant",
+		examples: []string{"zmat det '[1,2;3,4]'", "zmat gen hilbert 20 | zmat det -"},
+	}, integer.Det),
+	unary(usage{
+		use: "rank A", short: "Print the rank",
+		examples: []string{"zmat rank '[[1,2],[2,4]]'", "zmat rank A.sms.gz --mod 2"},
+	}, rank),
+	unary(usage{
+		use: "rref A", short: "Print the reduced row echelon form",
+		examples: []string{"zmat rref '[[1,2,3],[4,5,6]]'"},
+	}, integer.RREF),
+	unary(usage{
+		use: "nullspace A", short: "Print a basis of the nullspace, as columns",
+		long:     "There is a column for each free variable, scaled to coprime integers.",
+		examples: []string{"zmat nullspace '[[1,2,3],[4,5,6]]'"},
+	}, integer.Nullspace),
+}
+
+var verifications = []operation{
+	ternary(usage{
+		use: "mul A B C", short: "Tell whether C is the product of A and B",
+		examples: []string{"zmat verify mul A.txt B.txt C.txt --plot errors.png"},
+	}, integer.VerifyMul),
+	binary(usage{
+		use: "inv A B", short: "Tell whether B is the inverse of A",
+		examples: []string{"zmat verify inv '[[2,1],[1,1]]' '[[1,-1],[-1,2]]'"},
+	}, integer.VerifyInverse),
+	ternary(usage{
+		use: "solve A B X", short: "Tell whether AX = B",
+		long:     "Any solution passes. The rows and columns that are reported are those of B.",
+		examples: []string{"zmat verify solve '[[2,1],[1,3]]' '[3,5]' '[4/5,7/5]'"},
+	}, integer.VerifySolve),
+}
+
+var corrections = []operation{
+	ternary(usage{
+		use: "mul A B C", short: "Repair C as the product of A and B",
+		examples: []string{"zmat correct mul A.txt B.txt C.txt -o right.txt --errors wrong.tsv"},
+	}, integer.CorrectMul),
+	binary(usage{
+		use: "inv A B", short: "Repair B as the inverse of A",
+		examples: []string{"zmat correct inv '[[2,1],[1,1]]' '[[1,-1],[-1,7]]'"},
+	}, integer.CorrectInverse),
+}
