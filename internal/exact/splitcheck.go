@@ -1,0 +1,114 @@
+package exact
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/mat"
+	"github.com/zmat-go/zmat/internal/ratmat"
+)
+
+// A rowCheck is Freivalds' check of a result X, prepared so that a block of rows
+// costs only its own size. Each trial has a random prime and a random vector v, and
+// tests rows of X·in = out:
+//
+//	product  in = v     out = A·(B·v)
+//	inverse  in = A·v   out = v
+//
+// The blocks share the trials. That a right block has passed tells nothing of
+// them, so the first wrong block is as independent of them as if they were new.
+// A failure does tell something, and ends their use.
+type rowCheck struct {
+	length  int64 // of the residuals that the trials suffice for
+	mods    []*kernel.Modulus
+	in, out []grid.Words
+}
+
+// Holds reports whether a Block that starts at row lo is right, by a random check.
+// The operand of an inverse is nonsingular.
+func (s *Split) Holds(ctx context.Context, lo int, x *matrix) (bool, error) {
+	length := s.residualBits(x)
+	for operands := newOperands(x); ; s.check = nil {
+		if s.check == nil || s.check.length < length {
+			if err := s.drawCheck(ctx, 2*length); err != nil {
+				return false, err
+			}
+		}
+		c, passed := s.check, 0
+		b, err := newBatch(ctx, s.run.Workers, operands, c.mods)
+		if err != nil {
+			return false, err
+		}
+		for i, m := range c.mods {
+			in, ok := b.take(i)
+			if !ok {
+				break // the prime divides a denominator
+			}
+			got, err := mat.Apply(ctx, dense.New(m, s.run.Workers), in.of[0], c.in[i])
+			if in.release(); err != nil || !slices.Equal(got.Data, c.out[i].Data[lo:lo+x.Rows]) {
+				s.check = nil
+				return false, err
+			}
+			passed++
+		}
+		if passed == len(c.mods) {
+			return true, nil
+		}
+	}
+}
+
+// residualBits bounds the length of the numerators that are zero if x is right.
+func (s *Split) residualBits(x *matrix) int64 {
+	num, den := x.MaxBits()
+	if s.Op == OpMul {
+		return int64(max(num, s.Bits) + 1)
+	}
+	// An entry of x·A has the denominators of a row of x and of a column of A.
+	return int64(s.Cols)*int64(den) + s.operandBits + int64(num+bits.Len(uint(s.Cols))+1)
+}
+
+func (s *Split) drawCheck(ctx context.Context, length int64) error {
+	r, c := s.run, &rowCheck{length: length}
+	source := r.randomPrimes()
+	for range r.trials(length, s.Rows) {
+		f, in, err := r.reduce(ctx, source, s.operands...)
+		if err != nil {
+			return err
+		}
+		v := algebra.Random(f, r.fresh(), s.Cols, 1)
+		w := v
+		for _, m := range slices.Backward(in.of) {
+			if w, err = mat.Apply(ctx, f, m, w); err != nil {
+				return err
+			}
+		}
+		if in.release(); s.Op == OpInverse {
+			v, w = w, v
+		}
+		c.mods, c.in, c.out = append(c.mods, f.Modulus), append(c.in, v), append(c.out, w)
+	}
+	s.check = c
+	return nil
+}
+
+// Prove is Holds with no chance of error: it multiplies exactly. That costs about
+// as much as the images of those rows, and no cheaper proof is known for images
+// that come from elsewhere.
+func (s *Split) Prove(ctx context.Context, lo int, x *matrix) (bool, error) {
+	rows := func(m *matrix) *matrix { return m.Slice(lo, lo+x.Rows, 0, m.Cols) }
+	isProduct := func(a, b, c *matrix) (bool, error) {
+		product, err := s.prover().Mul(ctx, a, b)
+		return err == nil && ratmat.Equal(product, c), err
+	}
+	if s.Op == OpMul {
+		return isProduct(rows(s.operands[0].m), s.operands[1].m, x)
+	}
+	return isProduct(x, s.operands[0].m, rows(ratmat.Identity(s.Rows)))
+}
+
+func (s *Split) prover() *run { return &run{Config: Config{Workers: s.run.Workers, Proof: true}} }
