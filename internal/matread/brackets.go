@@ -36,7 +36,7 @@ func (d *document) findBrackets(all span) (start int, ok bool) {
 	if slices.Contains(tableFormats, d.Format) {
 		return 0, false
 	}
-	closed := bytes.ContainsAny(d.text[max(all.lo, all.hi-prefixLength):all.hi], "]})")
+	closed := d.endsClosed(all)
 	for line := range d.lines(all) {
 		line = d.trim(line)
 		start = line.lo + len(assignment.Find(d.head(line, prefixLength)))
@@ -50,12 +50,19 @@ func (d *document) findBrackets(all span) (start int, ok bool) {
 	return d.trim(all).lo, d.Format != ""
 }
 
+// endsClosed reports whether the last line has a closing bracket.
+func (d *document) endsClosed(all span) bool {
+	last := d.lastLine(all)
+	return d.has(last, ']') || d.has(last, '}') || d.has(last, ')')
+}
+
+// isTitleWord reports whether a line that begins like a number has words in it.
 func isTitleWord(line []byte) bool {
 	return bytes.ContainsAny(line, "abcfghijklmnopqrstuvwxyz") && !bytes.ContainsAny(line, "[{")
 }
 
 // opensMatrix tells the start of a matrix from a title or a label with brackets in it.
-// closed is whether the text has a closing bracket near its end.
+// closed is whether the text ends in a line with a closing bracket.
 func (d *document) opensMatrix(text []byte, closed bool) bool {
 	match := call.FindSubmatch(text)
 	if match != nil {
@@ -296,7 +303,9 @@ func (n *nest) list(depth int) error {
 		if err := n.leaf(start, closer[open]); err != nil || depth > 1 {
 			return err
 		}
-		n.flat, n.column = true, n.take('~')
+		if n.flat, n.column = true, n.take('~'); n.column {
+			n.dialect = "pari"
+		}
 		return nil
 	}
 	if depth == maxDepth {

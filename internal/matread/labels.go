@@ -45,14 +45,12 @@ func (p *profile) isTitle(last *profile) bool {
 	switch {
 	case p.kinds[label] == 0:
 		return false
-	case numbers == 0:
-		return last.corner != label || p.width != last.width || p.kinds[label] > 1 || p.corner != label || p.width == 1
-	case p.lead != label || p.width == last.width && p.kinds[label] < 2 || numbers == last.kinds[number]:
+	case numbers == 0: // unless it is a row label and faulty entries
+		return last.corner != label || p.corner != label || p.kinds[label] > 1 || p.width != last.width || p.width == 1
+	case p.lead != label || p.width == last.width || numbers == last.kinds[number]:
 		return false
-	case last.corner == label:
-		return p.kinds[label] > 1 && p.width != last.width
 	}
-	return p.width != last.width || numbers < p.kinds[label]
+	return last.corner != label || p.kinds[label] > 1
 }
 
 // skipTitles moves past titles and column labels, and finds the row labels.

@@ -60,6 +60,9 @@ func (n *nest) checkRows(at, rows, cols int) error {
 // at line ends if that gives a rectangle.
 func (n *nest) splitFlat() error {
 	all := n.trim(n.rows[0])
+	if n.has(all, ';') {
+		n.dialect = "pari"
+	}
 	if all.empty() || string(n.head(all, 2)) == ";" {
 		n.rows = nil
 		return nil

@@ -2,6 +2,7 @@ package matread
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"slices"
 
@@ -53,7 +54,11 @@ func (t *table) loose() byte {
 	return t.sep
 }
 
-var separatorLine = regexp.MustCompile(`^"?sep=([,;|\t])"?[ ,;\t]*$`)
+var (
+	separatorLine = regexp.MustCompile(`^"?sep=([,;|\t])"?[ ,;\t]*$`)
+	// numeric matches numbers with thousands separators, too.
+	numeric = regexp.MustCompile(`^[-+.]*\d([-+\d.,/eEdD'\x{a0}]*[\d.])?$`)
+)
 
 // findSeparator takes the one that finds the most numbers in the last lines.
 func (t *table) findSeparator() {
@@ -63,7 +68,7 @@ func (t *table) findSeparator() {
 		t.sep, t.data = match[1][0], rest
 		return
 	}
-	candidates := map[string]string{"": "\t;|, ", "coo": "\t;|, ", "triplets": ";, ", "csv": ";,", "tsv": "\t"}[t.Format]
+	candidates := map[string]string{"": "\t;|, ", "coo": "\t;|, ", "triplets": ";, ", "csv": ";|,", "tsv": "\t"}[t.Format]
 	if t.sep = ' '; candidates != "" {
 		t.sep = candidates[len(candidates)-1]
 	}
@@ -79,7 +84,7 @@ func (t *table) findSeparator() {
 		numbers := 0
 		for _, line := range sample {
 			for _, field := range t.firstFields(line, sep, sampleFields) {
-				if t.kindOf(field) == number {
+				if t.kindOf(field) == number || numeric.Match(t.head(field, 80)) {
 					numbers++
 				}
 			}
@@ -158,6 +163,9 @@ func (t *table) rows() (*ratmat.Matrix, error) {
 		}
 		return nil
 	})
+	if fault, ok := err.(*Error); ok && first.kinds[label] > t.labels {
+		fault.Err = fmt.Errorf("%w; use --skip-rows if the table has more titles or labels above it", fault.Err)
+	}
 	if err != nil {
 		return nil, err
 	}
