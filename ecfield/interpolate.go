@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/extension"
-	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/mat"
 	"github.com/zmat-go/zmat/internal/par"
@@ -90,7 +90,7 @@ func (p *prony[E, X]) evaluate(ctx context.Context, m mat.Matrix[E], from, to in
 	const maxSparseVandermonde = 1 << 24
 	rows, cols := m.Dims()
 	width, points := (to-from)*p.d, p.points()
-	if err := fault.CheckDense(rows, width); err != nil {
+	if err := budget.Dense(ctx, rows, width, 16); err != nil {
 		return grid.Grid[E]{}, err
 	}
 	if m.Pattern() == nil || m.Stored() >= cols && int64(cols)*int64(width) <= maxSparseVandermonde {

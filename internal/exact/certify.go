@@ -9,6 +9,7 @@ import (
 	"github.com/zmat-go/zmat/internal/chance"
 	"github.com/zmat-go/zmat/internal/dense"
 	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/kernel"
 	"github.com/zmat-go/zmat/internal/mat"
 	"github.com/zmat-go/zmat/internal/par"
 	"github.com/zmat-go/zmat/internal/ratmat"
@@ -44,9 +45,9 @@ func (r *run) randomPrimes() residue.Source {
 
 // residualBits bounds the length of the numerator of each entry of a·b - c.
 func residualBits(a, b, c *matrix) int64 {
-	numA, denA := a.MaxBits()
-	numB, denB := b.MaxBits()
-	numC, denC := c.MaxBits()
+	numA, denA := a.RoughBits()
+	numB, denB := b.RoughBits()
+	numC, denC := c.RoughBits()
 	terms := int64(min(a.Cols, a.Stored(), b.Stored()))
 	return terms*int64(denA+denB) + int64(denC+max(numA+numB, numC)+bits.Len(uint(terms))+1)
 }
@@ -76,26 +77,29 @@ func (r *run) wrongLines(ctx context.Context, a, b, c *matrix, cols bool) (Lines
 
 // probe multiplies a·b - c by a random vector modulo each of enough random primes.
 func (r *run) probe(ctx context.Context, c claim, questions int, cols bool) (Lines, error) {
-	operands, source := []*operand{c.a, c.b, c.c}, r.randomPrimes()
+	factors, source := []*operand{c.a, c.b}, r.randomPrimes()
 	marks := [2][]bool{make([]bool, c.c.m.Rows), make([]bool, c.c.m.Cols)}
 	for need := r.trials(residualBits(c.a.m, c.b.m, c.c.m), questions); need > 0; {
-		mods, err := source.Take(need)
+		left, err := r.checkBatch(ctx, factors, source, need)
 		if err != nil {
 			return Lines{}, err
 		}
-		b, err := newBatch(ctx, r.Workers, operands, mods)
+		mods := left.mods
+		right, err := newBatch(ctx, r.Workers, []*operand{c.c}, mods)
 		if err != nil {
 			return Lines{}, err
 		}
-		rngs, found := chance.Split(r.fresh(), need), make([]*[2][]int, need)
-		err = par.Spread(ctx, r.Workers, need, reductionCost(operands), func(i, inner int) (err error) {
-			in, ok := b.take(i)
-			if !ok {
+		rngs, found := chance.Split(r.fresh(), len(mods)), make([]*[2][]int, len(mods))
+		err = par.Spread(ctx, r.Workers, len(mods), reductionCost(append(factors, c.c)), func(i, inner int) (err error) {
+			in, ok := left.take(i)
+			out, also := right.take(i)
+			if !ok || !also {
 				return nil
 			}
+			defer out.release()
 			defer in.release()
 			f, rng := dense.New(mods[i], inner), rngs[i]
-			x, y, z := in.of[0], in.of[1], in.of[2]
+			x, y, z := in.of[0], in.of[1], out.of[0]
 			found[i] = new([2][]int)
 			if found[i][0], err = nonzeroRows(ctx, f, x, y, z, algebra.Random(f, rng, c.c.m.Cols, 1)); err == nil && cols {
 				found[i][1], err = nonzeroRows(ctx, f, y.T(), x.T(), z.T(), algebra.Random(f, rng, c.c.m.Rows, 1))
@@ -115,6 +119,31 @@ func (r *run) probe(ctx context.Context, c claim, questions int, cols bool) (Lin
 		}
 	}
 	return Lines{grid.Marked(marks[0]), grid.Marked(marks[1])}, nil
+}
+
+// usualTrials is how many trials a check takes unless its numbers are very long.
+const usualTrials = 4
+
+// secretPrimes draws primes for a check that may never come.
+func (r *run) secretPrimes(n int) ([]*kernel.Modulus, error) {
+	if n == 0 {
+		return nil, nil
+	}
+	return residue.Random(r.fresh()).Take(n)
+}
+
+// checkBatch returns the operands modulo at most n random primes. Those in reserve
+// serve once: no result has depended on them.
+func (r *run) checkBatch(ctx context.Context, operands []*operand, source residue.Source, n int) (*batch, error) {
+	if b := r.reserve; b != nil && slices.Equal(b.operands, operands) {
+		r.reserve = nil
+		return b.upTo(min(n, len(b.mods))), nil
+	}
+	mods, err := source.Take(n)
+	if err != nil {
+		return nil, err
+	}
+	return newBatch(ctx, r.Workers, operands, mods)
 }
 
 // nonzeroRows lists those of (a·b - c)·v.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/dense"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
@@ -76,7 +77,12 @@ func (r *run) lift(ctx context.Context, s *system) (*matrix, error) {
 	}
 	last := l.stepsFor(s.numBits + s.detBits + liftGap + 2)
 	for need := 0; ; {
-		for target := max(need, l.nextLook(last)); len(l.digits) < target; {
+		target := max(need, l.nextLook(last))
+		words := float64(s.a.m.Stored())*float64(len(l.helpers)) + 1.5*float64(s.b.Stored())*float64(target)
+		if err := budget.Check(ctx, 8*words, "the solution with its digits"); err != nil {
+			return nil, err
+		}
+		for len(l.digits) < target {
 			if err := l.step(ctx); err != nil {
 				return nil, err
 			}

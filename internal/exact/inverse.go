@@ -6,6 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/dense"
 	"github.com/zmat-go/zmat/internal/factor"
 	"github.com/zmat-go/zmat/internal/fault"
@@ -61,7 +62,7 @@ func (r *run) invert(ctx context.Context, a *matrix) (*matrix, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := fault.CheckDense(n, n); err != nil {
+		if err := budget.Dense(ctx, n, n, 24); err != nil {
 			return nil, err
 		}
 		decompose, solve := lu.Costs(f, n)

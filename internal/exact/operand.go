@@ -56,11 +56,23 @@ func reductionCost(operands []*operand) (cost float64) {
 type batch struct {
 	operands   []*operand
 	mods       []*kernel.Modulus
+	first      int // the place of mods[0] in nums and dens
 	nums, dens []*residue.Batch
 }
 
+// upTo and from return parts of a batch, which share its memory.
+func (b batch) upTo(n int) *batch {
+	b.mods = b.mods[:n]
+	return &b
+}
+
+func (b batch) from(n int) *batch {
+	b.mods, b.first = b.mods[n:], b.first+n
+	return &b
+}
+
 func newBatch(ctx context.Context, workers int, operands []*operand, mods []*kernel.Modulus) (b *batch, err error) {
-	b = &batch{operands, mods, make([]*residue.Batch, len(operands)), make([]*residue.Batch, len(operands))}
+	b = &batch{operands, mods, 0, make([]*residue.Batch, len(operands)), make([]*residue.Batch, len(operands))}
 	for k, o := range operands {
 		if b.nums[k], err = o.num.Batch(ctx, workers, mods); err == nil && o.den != nil {
 			b.dens[k], err = o.den.Batch(ctx, workers, mods)
@@ -84,10 +96,10 @@ func (b *batch) take(i int) (in images, ok bool) {
 	const chunk = 1024
 	m := b.mods[i]
 	for k, o := range b.operands {
-		values := b.nums[k].Take(i)
+		values := b.nums[k].Take(b.first + i)
 		in.buffers = append(in.buffers, values)
 		if o.den != nil {
-			inverses, gathered := b.dens[k].Take(i), pool.Get(chunk)
+			inverses, gathered := b.dens[k].Take(b.first+i), pool.Get(chunk)
 			if in.buffers = append(in.buffers, inverses, gathered); slices.Contains(inverses, 0) {
 				in.release()
 				return images{}, false

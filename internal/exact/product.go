@@ -64,7 +64,7 @@ const (
 	// A sparse product is tried as the correction of zero if it takes this many
 	// nanoseconds for each nonzero of the factors. If it does not cancel, that
 	// adds a product modulo one prime.
-	minCancelCost = 4000
+	minCancelCost = 2000
 )
 
 func (r *run) mulIntegers(ctx context.Context, a, b *matrix, mayCancel bool) (*matrix, error) {
@@ -84,7 +84,7 @@ func (r *run) mulIntegers(ctx context.Context, a, b *matrix, mayCancel bool) (*m
 				return nil, err
 			}
 			j := r.productJob(t.A.Densified(), t.B.Densified(), t.Bits)
-			j.firstBatch = max(2, residue.PrimesFor(typical+2*settle.Spare)) + 1
+			j.firstRound = residue.PrimesFor(typical + settle.Spare + 4)
 			j.shortcut = func(open []int32) *shortcut { return directShortcut(m, t, open) }
 			return r.compute(ctx, j)
 		}

@@ -104,7 +104,9 @@ type run struct {
 	// choices makes the random choices that affect only the time taken. secret
 	// makes those that the error bound rests on, so no seed determines it.
 	choices, secret *rand.Rand
-	checks          int // the random checks begun so far
+	// reserve, unless nil, has some operands modulo secret primes, for the next check of them.
+	reserve *batch
+	checks  int // the random checks begun so far
 }
 
 func (r *run) rng() *rand.Rand {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/bits"
 
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/dense"
 	"github.com/zmat-go/zmat/internal/factor"
 	"github.com/zmat-go/zmat/internal/fault"
@@ -84,7 +85,7 @@ func (r *run) solveIntegers(ctx context.Context, a, b *matrix, options solveOpti
 		case zero:
 			return ratmat.Zero(b.Rows, b.Cols), nil
 		}
-		if err := fault.CheckDense(b.Rows, b.Cols); err != nil {
+		if err := budget.Dense(ctx, b.Rows, b.Cols, 24); err != nil {
 			return nil, err
 		}
 		defer lu.Release(f)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/zmat-go/zmat/ecfield"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/dense"
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
@@ -41,8 +42,10 @@ type job struct {
 	// giveUp, unless 0, is the length of modulus at which to stop with errTooLong.
 	giveUp int
 
-	// firstBatch, unless 0, is how many primes the operands are reduced by at first.
-	firstBatch int
+	// firstRound, unless 0, is how many primes should settle most entries. The
+	// first batch then has few more, and the primes of the check, which saves
+	// reading long operands once again.
+	firstRound int
 
 	// shortcut, unless nil, returns a way to get images from the known entries.
 	shortcut func(open []int32) *shortcut
@@ -99,14 +102,15 @@ type stream struct {
 // compute runs a job: rounds of images, each followed by settling what they
 // determine, until all entries are known and the result is proved or certified.
 func (r *run) compute(ctx context.Context, j *job) (*matrix, error) {
-	if err := fault.CheckDense(j.rows, j.cols); err != nil {
+	if err := budget.Dense(ctx, j.rows, j.cols, 24); err != nil {
 		return nil, err
 	}
 	r.use(Stream)
 	for mayCorrect := j.shortcut != nil && !r.Proof && !r.NoCorrection; ; mayCorrect = false {
 		s := &stream{run: r, job: j, mayCorrect: mayCorrect, ledger: settle.New(j.rows*j.cols, j.proofBits != nil, r.Workers, r.rng())}
 		x, err := s.loop(ctx)
-		if s.ledger.Release(); s.ahead != nil {
+		s.ledger.Release()
+		if r.reserve = nil; s.ahead != nil {
 			s.ahead.release()
 		}
 		if x != nil || err != nil {
@@ -217,6 +221,9 @@ func (s *stream) roundSize(enough, target int) int {
 	if s.Proof && s.proofBits == nil {
 		target = enough
 	}
+	if k == 0 && s.firstRound > 0 {
+		return s.firstRound
+	}
 	if target > length {
 		return residue.PrimesFor(target - length - 1)
 	}
@@ -251,6 +258,10 @@ func (s *stream) replan() {
 // returns their estimated cost.
 func (s *stream) round(ctx context.Context, n int) (cost float64, err error) {
 	s.replan()
+	// The residues of the open entries are held beside the values that they become.
+	if err := budget.Check(ctx, 16*float64(s.ledger.OpenCount())*float64(s.ledger.Primes()+n), "the result with its residues"); err != nil {
+		return 0, err
+	}
 	each := s.nextCost()
 	if s.plan != nil {
 		s.use(Correction)
@@ -306,14 +317,21 @@ func (s *stream) refill(ctx context.Context, wanted int) error {
 		return nil
 	}
 	likely := max(wanted, residue.PrimesFor(s.bits+2-s.ledger.Modulus().BitLen()))
-	if s.ahead == nil && s.firstBatch > 0 {
-		likely = max(wanted, s.firstBatch)
+	count, extra := min(likely, (residue.BatchSize+s.Workers-1)/s.Workers*s.Workers), 0
+	if s.ahead == nil && s.firstRound > 0 {
+		count, extra = min(count, wanted+1), usualTrials
 	}
-	mods, err := s.primes().Take(min(likely, (residue.BatchSize+s.Workers-1)/s.Workers*s.Workers))
+	mods, err := s.primes().Take(count)
+	if err != nil {
+		return err
+	}
+	secret, err := s.secretPrimes(extra)
 	if err == nil {
-		s.ahead, err = newBatch(ctx, s.Workers, s.operands, mods)
+		s.ahead, err = newBatch(ctx, s.Workers, s.operands, append(mods, secret...))
 	}
-	s.taken = 0
+	if s.taken = 0; err == nil && extra > 0 {
+		s.reserve, s.ahead = s.ahead.from(count), s.ahead.upTo(count)
+	}
 	return err
 }
 

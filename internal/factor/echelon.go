@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/mat"
@@ -37,7 +38,7 @@ func Profile[E any](ctx context.Context, f algebra.Algebra[E], a mat.Matrix[E]) 
 	}
 	defer d.Release(f)
 	rows, free := slices.Sorted(slices.Values(d.Rows)), grid.Others(d.Cols, width)
-	if err := fault.CheckDense(min(len(rows), len(free)), width); err != nil {
+	if err := budget.Dense(ctx, min(len(rows), len(free)), width, 16); err != nil {
 		return nil, nil, err
 	}
 	if len(rows) <= len(free) {

@@ -10,7 +10,7 @@ import (
 	"context"
 
 	"github.com/zmat-go/zmat/internal/algebra"
-	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/mat"
 )
@@ -102,7 +102,7 @@ type follower[E any] struct {
 
 func (w *follower[E]) factorBlock(ctx context.Context, b block) (ok bool, err error) {
 	f, p, d := w.f, w.plan, w.d
-	if err := fault.CheckDense(b.rowEnd-b.mid, b.colEnd-b.mid); err != nil {
+	if err := budget.Dense(ctx, b.rowEnd-b.mid, b.colEnd-b.mid, 16); err != nil {
 		return false, err
 	}
 	tail := f.Scratch(b.rowEnd-b.mid, b.colEnd-b.mid)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/mat"
@@ -107,7 +108,7 @@ func (d *LU[E]) solve(ctx context.Context, f algebra.Algebra[E], view func(hi in
 // pivot columns. a is the matrix decomposed, and has the given number of columns.
 func (d *LU[E]) Solution(ctx context.Context, f algebra.Algebra[E], b mat.Matrix[E], cols int) (grid.Grid[E], error) {
 	_, width := b.Dims()
-	if err := fault.CheckDense(cols, width); err != nil {
+	if err := budget.Dense(ctx, cols, width, 16); err != nil {
 		return grid.Grid[E]{}, err
 	}
 	work := b.PickRows(d.Rows).Copy(f)
@@ -136,7 +137,7 @@ func Invert[E any](ctx context.Context, f algebra.Algebra[E], a mat.Matrix[E], p
 	if d.Rank() < n {
 		return inverse, det, fault.ErrSingular
 	}
-	if err := fault.CheckDense(n, n); err != nil {
+	if err := budget.Dense(ctx, n, n, 16); err != nil {
 		return inverse, det, err
 	}
 	// The inverse of X is block triangular too.

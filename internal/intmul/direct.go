@@ -5,8 +5,10 @@ import (
 	"math/big"
 	"math/bits"
 	"slices"
+	"sync/atomic"
 
 	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/mat"
 	"github.com/zmat-go/zmat/internal/par"
 	"github.com/zmat-go/zmat/internal/ratmat"
@@ -67,8 +69,8 @@ type rowAdder struct {
 // direct multiplies term by term, in time that follows the nonzeros.
 func (m *Multiplier) direct(ctx context.Context, a, b *ratmat.Matrix) (*ratmat.Matrix, error) {
 	m.Used = append(m.Used, Direct)
-	bitsA, _ := a.MaxBits()
-	bitsB, _ := b.MaxBits()
+	bitsA, _ := a.RoughBits()
+	bitsB, _ := b.RoughBits()
 	terms := float64(a.Stored()) * (1 + float64(b.Stored())/float64(b.Rows))
 	workers := par.Share(m.Workers, terms*bignum.MulCost(float64(bitsA/64), float64(bitsB/64))/4)
 	size := 1 + a.Rows/(32*workers)
@@ -77,6 +79,8 @@ func (m *Multiplier) direct(ctx context.Context, a, b *ratmat.Matrix) (*ratmat.M
 		keys  []ratmat.Key
 		cells []int64
 	}
+	var held atomic.Int64
+	limit := budget.Of(ctx)
 	limbs, pattern := slab.Make(0), b.Pattern()
 	adders, writers, parts := make([]rowAdder, workers), limbs.Writers(workers), make([]part, (a.Rows+size-1)/size)
 	err := par.Ranges(ctx, workers, a.Rows, size, func(worker, first, end int) error {
@@ -88,11 +92,19 @@ func (m *Multiplier) direct(ctx context.Context, a, b *ratmat.Matrix) (*ratmat.M
 			if err := r.addRow(ctx, a, i, b, pattern); err != nil {
 				return err
 			}
+			words := 0
 			for _, j := range r.touched {
-				if cell := r.take(&r.sums[r.slot[j]-1], &writers[worker]); cell != 0 {
+				own := &r.sums[r.slot[j]-1]
+				long := len(own.long.Bits())
+				if cell := r.take(own, &writers[worker]); cell != 0 {
+					words += 4 + long // a key and a cell, here and in the result
 					p.keys, p.cells = append(p.keys, ratmat.KeyOf(i, int(j))), append(p.cells, cell)
 				}
 				r.slot[j] = 0
+			}
+			// Terms may cancel, so the size of a sparse product shows only as it grows.
+			if total := 8 * held.Add(int64(words)); total > limit {
+				return budget.Check(ctx, float64(total), "a sparse product")
 			}
 		}
 		return nil

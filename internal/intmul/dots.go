@@ -76,6 +76,9 @@ func (m *Multiplier) Dots(ctx context.Context, t *Task, places []ratmat.Key) (*r
 	})
 }
 
+// dotChunk is how many terms of a dot product are multiplied at once.
+const dotChunk = 208
+
 // addDigitDot adds to z the dot product of the entries of a and b from the given ones on.
 //
 // The digits of the one vector times those of the other are a small matrix
@@ -83,37 +86,43 @@ func (m *Multiplier) Dots(ctx context.Context, t *Task, places []ratmat.Key) (*r
 // with its right factor complemented, which adds |left|·(W - 1) for the weight W
 // after the last digit. A further column, of signs, sums up those |left|.
 func (t *Task) addDigitDot(z *big.Int, a *slab.Vec, firstA int, b *slab.Vec, firstB int) {
-	const chunk, pad, mask = 124, 12, 1<<kernel.DigitBits - 1
+	const pad, mask, ahead = 12, 1<<kernel.DigitBits - 1, 16
 	left, right := t.digitCounts()
-	buf, m := pool.Get((left+2*right+3)*(chunk+pad)), kernel.NewMultiplier()
+	// A chunk adds to a digit some sums of its own length times 2^48, which must fit 62 bits.
+	chunk := min(dotChunk, 1<<14/(min(left, right)+2)) &^ 3
+	buf, m := pool.Get((left+right+2)*(chunk+pad)), kernel.NewMultiplier()
 	defer pool.Put(buf)
 	defer m.Release()
-	work := grid.Of(left+2*right+3, chunk+pad, buf)
-	x, y, plain, turned := work.RowRange(0, left), work.RowRange(left, left+right+1), work.Row(left+right+1), work.RowRange(left+right+2, work.Rows)
+	x, y := grid.Of(left+1, chunk+pad, buf), grid.Of(chunk, right+1, buf[(left+1)*(chunk+pad):])
+	plain := x.Row(left)
 	clear(plain)
 
-	// A chunk adds at most 255 sums of 55 bits to a digit, and then they are carried.
+	var view slab.View
 	digits := make([]int64, left+right+2)
 	for k := 0; k < t.A.Cols; k += chunk {
 		n := min(chunk, t.A.Cols-k)
-		signs := y.Row(right)[:n]
-		for e := range signs {
-			signs[e] = uint64(a.Cells[firstA+k+e]^b.Cells[firstB+k+e]) >> 63
-		}
 		residue.SplitEntries(x.Data, x.Stride, a, firstA+k, plain[:n], 0, left/4)
-		residue.SplitEntries(y.Data, y.Stride, b, firstB+k, signs, 0, right/4)
-		operand := grid.Of(n, right+1, turned.Data)
-		operand.CopyTransposed(y.ColRange(0, n))
-		m.Load(operand)
-		m.Mul(x.ColRange(0, n), func(u int, lo, hi []uint64) {
-			own := digits[u:][:right+2]
-			for v, low := range lo {
-				digit, carry := int64(low&mask), int64(low>>kernel.DigitBits+hi[v]<<(kernel.LowBits-kernel.DigitBits))
-				if v == right {
-					own[0], own[1], digit, carry = own[0]+digit, own[1]+carry, -digit, -carry
-				}
-				own[v], own[v+1] = own[v]+digit, own[v+1]+carry
+		for e := range n {
+			if next := firstB + k + e + ahead; next < b.Len() {
+				mag, _ := view.Limbs(b, next)
+				kernel.Prefetch(mag)
 			}
+			mag, _ := view.Limbs(b, firstB+k+e)
+			row := y.Row(e)
+			row[right] = uint64(a.Cells[firstA+k+e]^b.Cells[firstB+k+e]) >> 63
+			kernel.SplitAlong(row[:right], mag, row[right])
+		}
+		m.Load(y.RowRange(0, n))
+		m.Mul(x.View(0, left, 0, n), func(u int, lo, hi []uint64) {
+			own, hi := digits[u:][:len(lo)+1], hi[:len(lo)]
+			var digit, carry, before int64
+			for v, low := range lo {
+				before, digit, carry = carry, int64(low&mask), int64(low>>kernel.DigitBits+hi[v]<<(kernel.LowBits-kernel.DigitBits))
+				own[v] += digit + before
+			}
+			// The last sum counts times 1 - W, and has gone in times W but for its carry.
+			own[0], own[1] = own[0]+digit, own[1]+carry
+			own[right], own[right+1] = own[right]-2*digit, own[right+1]-carry
 		})
 		for d := range len(digits) - 1 {
 			digits[d], digits[d+1] = digits[d]&mask, digits[d+1]+digits[d]>>kernel.DigitBits

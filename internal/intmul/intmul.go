@@ -7,6 +7,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/ratmat"
 	"github.com/zmat-go/zmat/internal/residue"
@@ -139,6 +140,14 @@ func (t *Task) shape() shape {
 	return shape{t.A.Rows, t.A.Cols, t.B.Cols, t.left.bits, t.right.bits, t.Bits}
 }
 
+// bytes estimates what a dense method holds at once: the product and its residues,
+// and a batch of residues of the factors.
+func (t *Task) bytes() float64 {
+	a, b, c := t.shape().entries()
+	k := residue.PrimesFor(t.Bits)
+	return 8 * (c*float64(2*k-1) + (a+b)*float64(min(k, residue.BatchSize)))
+}
+
 func (m *Multiplier) run(ctx context.Context, t *Task) (*ratmat.Matrix, error) {
 	if m.Shortcut != nil {
 		if c, err := m.Shortcut(ctx, t); c != nil || err != nil {
@@ -147,6 +156,9 @@ func (m *Multiplier) run(ctx context.Context, t *Task) (*ratmat.Matrix, error) {
 	}
 	for _, method := range denseMethods {
 		if method.name == t.Method {
+			if err := budget.Check(ctx, t.bytes(), "a dense product"); err != nil {
+				return nil, err
+			}
 			t.A, t.B, m.Used = t.A.Densified(), t.B.Densified(), append(m.Used, method.name)
 			return method.run(m, ctx, t)
 		}

@@ -32,6 +32,7 @@ func multimodularCost(s shape) float64 {
 
 // multimodular multiplies modulo enough primes to hold the product.
 func (m *Multiplier) multimodular(ctx context.Context, t *Task) (*ratmat.Matrix, error) {
+	t.sharpen(m.Workers)
 	source := m.Primes
 	if source == nil {
 		source = residue.Standard()

@@ -15,6 +15,8 @@ import (
 // A survey describes the entries of one factor.
 type survey struct {
 	bits int // of the longest entry
+	// rough means that bits is rounded up to whole limbs, which saves reading them.
+	rough bool
 	// classes sorts the entries by length, a class for each power of two limbs.
 	classes []class
 	// inner has the length of the longest entry for each inner index: each
@@ -40,8 +42,8 @@ func total(classes []class) (sum class) {
 }
 
 func newSurvey(a *ratmat.Matrix, workers int, left bool) *survey {
-	if c, even := overview(a.Num, workers); even {
-		return &survey{bits: c.bits, classes: []class{c}}
+	if c, even := overview(a.Num, workers, true); even {
+		return &survey{bits: c.bits, rough: c.bits >= 64*roughLimbs, classes: []class{c}}
 	}
 	s := &survey{inner: make([]int, a.Rows)}
 	if left {
@@ -68,23 +70,41 @@ func newSurvey(a *ratmat.Matrix, workers int, left bool) *survey {
 	return s
 }
 
+// roughLimbs is the length from which a survey is rough.
+const roughLimbs = 8
+
+// sharpen makes the bounds of a task exact to the bit.
+func (t *Task) sharpen(workers int) {
+	for side, s := range []*survey{t.left, t.right} {
+		if s.rough {
+			c, _ := overview([]*ratmat.Matrix{t.A, t.B}[side].Num, workers, false)
+			s.bits, s.rough = c.bits, false
+		}
+	}
+	t.Bits = productBits(t.left, t.right, t.A.Cols)
+}
+
 // overview takes all entries as one class, and reports whether their lengths are
 // even enough for that.
-func overview(v *slab.Vec, workers int) (c class, even bool) {
+func overview(v *slab.Vec, workers int, rough bool) (c class, even bool) {
 	const chunk = 1 << 12
+	look := func(lo, hi int) (slab.Summary, int) {
+		s := v.Summarize(lo, hi)
+		if rough && s.Longest >= roughLimbs {
+			return s, 64 * s.Longest
+		}
+		return s, v.LongestBits(lo, hi, s)
+	}
 	var all slab.Summary
-	add := func(s slab.Summary, longest int) { all, c.bits = all.Plus(s), max(c.bits, longest) }
 	if workers = par.Share(workers, float64(v.Len())); workers == 1 {
-		s := v.Summarize(0, v.Len())
-		add(s, v.LongestBits(0, v.Len(), s))
+		all, c.bits = look(0, v.Len())
 	} else {
 		var mu sync.Mutex
 		_ = par.Ranges(context.Background(), workers, v.Len(), chunk, func(_, lo, hi int) error {
-			s := v.Summarize(lo, hi)
-			longest := v.LongestBits(lo, hi, s)
+			s, longest := look(lo, hi)
 			mu.Lock()
 			defer mu.Unlock()
-			add(s, longest)
+			all, c.bits = all.Plus(s), max(c.bits, longest)
 			return nil
 		})
 	}

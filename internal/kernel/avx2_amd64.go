@@ -111,8 +111,7 @@ var rowsAVX2 = rowLoops{
 			addAVX2(&dst[0], &a[0], &b[0], len(dst), p)
 		}
 	},
-	lift:     func(dst []uint64, src []int64, p uint64) { liftAVX2(&dst[0], &src[0], len(src), p) },
-	carry:    func(digits, carries, lo, hi []uint64) { carryAVX2(&digits[0], &carries[0], &lo[0], &hi[0], len(lo)) },
-	above:    func(words []uint64, last uint64) bool { return aboveAVX2(&words[0], len(words), last) != 0 },
-	prefetch: func(words []uint64) { prefetchAVX2(&words[0], len(words)) },
+	lift:  func(dst []uint64, src []int64, p uint64) { liftAVX2(&dst[0], &src[0], len(src), p) },
+	carry: func(digits, carries, lo, hi []uint64) { carryAVX2(&digits[0], &carries[0], &lo[0], &hi[0], len(lo)) },
+	above: func(words []uint64, last uint64) bool { return aboveAVX2(&words[0], len(words), last) != 0 },
 }

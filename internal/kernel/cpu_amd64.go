@@ -13,7 +13,14 @@ func vectorLoops() (found []*loops) {
 	return found
 }
 
-// splitVector is called by name, so that its arguments need not live on the heap.
+// These are called by name, so that their arguments need not live on the heap.
+
+func prefetchVector(words *uint64, n int) { prefetchAVX2(words, n) }
+
 func splitVector(dst *uint64, stride int, mags *[SplitWidth][]uint64, complement *[SplitWidth]uint64, groups int) {
 	splitDigitsAVX2(dst, stride, mags, &complement[0], groups)
+}
+
+func splitAlongVector(dst, mag *uint64, n int, complement uint64, groups int) {
+	splitAlongAVX2(dst, mag, n, complement, groups)
 }

@@ -154,6 +154,11 @@ func aboveAVX2(words *uint64, n int, last uint64) uint32
 //go:noescape
 func splitDigitsAVX2(dst *uint64, stride int, mags *[4][]uint64, complement *uint64, groups int)
 
+// splitAlongAVX2 is SplitAlong.
+//
+//go:noescape
+func splitAlongAVX2(dst *uint64, mag *uint64, n int, complement uint64, groups int)
+
 // prefetchAVX2 is Prefetch.
 //
 //go:noescape

@@ -2679,6 +2679,58 @@ group_test:
 	VZEROUPPER
 	RET
 
+// func splitAlongAVX2(dst *uint64, mag *uint64, n int, complement uint64, groups int)
+// Requires: AVX, AVX2
+TEXT ·splitAlongAVX2(SB), $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         mag+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VMOVQ        DX, X0
+	VPBROADCASTQ X0, Y0
+	VPXOR        Y1, Y1, Y1
+	MOVQ         $0x0000ffffffffffff, DX
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	MOVQ         $0x0000000000000003, DX
+	VMOVQ        DX, X3
+	VPBROADCASTQ X3, Y3
+	MOVQ         complement+24(FP), DX
+	VMOVQ        DX, X4
+	VPBROADCASTQ X4, Y4
+	VPSUBQ       Y4, Y1, Y1
+	MOVQ         $0x0000000003020100, DX
+	VMOVQ        DX, X4
+	VPMOVZXBQ    X4, Y4
+	MOVQ         $0x0000000010203040, DX
+	VMOVQ        DX, X5
+	VPMOVZXBQ    X5, Y5
+	MOVQ         $0x0000000040201000, DX
+	VMOVQ        DX, X6
+	VPMOVZXBQ    X6, Y6
+	MOVQ         groups+32(FP), DX
+	JMP          group_test
+
+group:
+	VPCMPGTQ   Y4, Y0, Y7
+	VPMASKMOVQ (CX), Y7, Y7
+	VPERMQ     $0x90, Y7, Y8
+	VPSRLVQ    Y5, Y8, Y8
+	VPSLLVQ    Y6, Y7, Y7
+	VPOR       Y8, Y7, Y7
+	VPXOR      Y1, Y7, Y7
+	VPAND      Y2, Y7, Y7
+	VMOVDQU    Y7, (AX)
+	VPSUBQ     Y3, Y0, Y0
+	ADDQ       $0x00000018, CX
+	ADDQ       $0x00000020, AX
+	SUBQ       $0x01, DX
+
+group_test:
+	CMPQ DX, $0x01
+	JGE  group
+	VZEROUPPER
+	RET
+
 // func prefetchAVX2(words *uint64, n int)
 // Requires: MMX+
 TEXT ·prefetchAVX2(SB), $0-16
@@ -2692,6 +2744,7 @@ loop:
 	SUBQ       $0x08, CX
 
 loop_test:
-	CMPQ CX, $0x08
-	JGE  loop
+	CMPQ       CX, $0x08
+	JGE        loop
+	PREFETCHT1 (AX)
 	RET

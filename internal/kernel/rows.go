@@ -1,14 +1,15 @@
 package kernel
 
+import "unsafe"
+
 // rowLoops are vector loops that need no multiplier. They take a nonzero
 // multiple of step words, and the functions here do the rest one by one.
 type rowLoops struct {
-	step     int
-	add      func(dst, a, b []uint64, p uint64, subtract bool)
-	lift     func(dst []uint64, src []int64, p uint64)
-	carry    func(digits, carries, lo, hi []uint64)
-	above    func(words []uint64, last uint64) bool
-	prefetch func(words []uint64)
+	step  int
+	add   func(dst, a, b []uint64, p uint64, subtract bool)
+	lift  func(dst []uint64, src []int64, p uint64)
+	carry func(digits, carries, lo, hi []uint64)
+	above func(words []uint64, last uint64) bool
 }
 
 // inRuns calls loop on ranges that cover most of [0, n), and returns where they end.
@@ -74,7 +75,7 @@ func AllBelow(words []uint64, limit uint64) bool {
 // Prefetch starts to bring a short row into the cache.
 func Prefetch(words []uint64) {
 	if active.rows != nil && len(words) > 0 {
-		active.rows.prefetch(words)
+		prefetchVector(&words[0], len(words))
 	}
 }
 
@@ -97,5 +98,14 @@ func SplitDigits(dst []uint64, stride int, mags [][]uint64, complement []uint64,
 			a, b, c := limbs[0]^flip, limbs[1]^flip, limbs[2]^flip
 			dst[at], dst[at+stride], dst[at+2*stride], dst[at+3*stride] = a&mask, (a>>48|b<<16)&mask, (b>>32|c<<32)&mask, c>>16
 		}
+	}
+}
+
+// SplitAlong is SplitDigits for one number, whose digits fill dst.
+func SplitAlong(dst, mag []uint64, complement uint64) {
+	if active.rows != nil && len(dst) <= maxRun {
+		splitAlongVector(&dst[0], unsafe.SliceData(mag), len(mag), complement, len(dst)/4)
+	} else {
+		SplitDigits(dst, 1, [][]uint64{mag}, []uint64{complement}, len(dst)/4)
 	}
 }

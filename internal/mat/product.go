@@ -1,11 +1,14 @@
 package mat
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/par"
@@ -48,7 +51,7 @@ func ApplyCost[E any](f algebra.Algebra[E], m Matrix[E], width int) float64 {
 // Apply returns m·v in a scratch grid, by whichever product is cheaper.
 func Apply[E any](ctx context.Context, f algebra.Algebra[E], m Matrix[E], v grid.Grid[E]) (grid.Grid[E], error) {
 	rows, _ := m.Dims()
-	if err := fault.CheckDense(rows, v.Cols); err != nil {
+	if err := budget.Dense(ctx, rows, v.Cols, 8); err != nil {
 		return grid.Grid[E]{}, err
 	}
 	sparse, dense := applyCosts(f, m, v.Cols)
@@ -111,7 +114,11 @@ func filledCost[E any](f algebra.Algebra[E], a, b Matrix[E]) float64 {
 	case fault.CheckDense(depth, cols) != nil:
 		return math.Inf(1)
 	}
-	return ApplyCost(f, a, cols) + float64(depth)*float64(cols)*c.Row
+	fill := float64(depth) * float64(cols) * c.Row
+	if b.pattern != nil { // fresh memory for b and for the result
+		fill += float64(rows+depth) * float64(cols)
+	}
+	return ApplyCost(f, a, cols) + fill
 }
 
 // ProductCost estimates the nanoseconds of Product on one core.
@@ -126,8 +133,8 @@ func Product[E any](ctx context.Context, f algebra.Algebra[E], a, b Matrix[E]) (
 	switch _, cols := b.Dims(); {
 	case a.pattern != nil && b.pattern != nil && directCost(f, a, b) <= filledCost(f, a, b):
 		return directProduct(ctx, f, a, b)
-	case fault.CheckDense(rows, cols) != nil:
-		return Matrix[E]{}, fault.CheckDense(rows, cols)
+	case budget.Dense(ctx, rows, cols, 8) != nil:
+		return Matrix[E]{}, budget.Dense(ctx, rows, cols, 8)
 	case a.pattern == nil && b.pattern != nil, a.flipped && b.flipped:
 		t, err := Apply(ctx, f, b.T(), a.T().Grid(f))
 		return Dense(t).T(), err
@@ -140,6 +147,7 @@ func Product[E any](ctx context.Context, f algebra.Algebra[E], a, b Matrix[E]) (
 func directProduct[E any](ctx context.Context, f algebra.Algebra[E], a, b Matrix[E]) (Matrix[E], error) {
 	rows, cols := a.pattern.Rows, b.pattern.Cols
 	workers := par.Share(f.Workers(), directCost(f, a, b))
+	var held atomic.Int64
 	slots, parts := make([][]int32, workers), make([]*builder[E], (rows+taskRows-1)/taskRows)
 	err := par.Ranges(ctx, workers, rows, taskRows, func(worker, lo, hi int) error {
 		if slots[worker] == nil {
@@ -171,7 +179,7 @@ func directProduct[E any](ctx context.Context, f algebra.Algebra[E], a, b Matrix
 			part.pattern.EndRow()
 		}
 		parts[lo/taskRows] = part
-		return ctx.Err()
+		return cmp.Or(ctx.Err(), budget.Check(ctx, 24*float64(held.Add(int64(part.Stored()))), "a sparse product"))
 	})
 	if err != nil {
 		return Matrix[E]{}, err

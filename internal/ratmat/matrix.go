@@ -233,6 +233,18 @@ func (m *Matrix) Settled() *Matrix {
 	return m.Filter(func(int) bool { return true })
 }
 
+// RoughBits is MaxBits rounded up to whole limbs, which saves reading them.
+func (m *Matrix) RoughBits() (num, den int) {
+	rough := func(v *slab.Vec) int {
+		s := v.Summarize(0, v.Len())
+		return max(s.InlineBits, 64*s.Longest)
+	}
+	if m.Den != nil {
+		den = rough(m.Den)
+	}
+	return rough(m.Num), den
+}
+
 // MaxBits returns the lengths of the longest numerator and denominator, the
 // latter 0 for an integer matrix.
 func (m *Matrix) MaxBits() (num, den int) {

@@ -26,6 +26,7 @@ func DigitsFor(limbs int) int { return groupsFor(limbs) * groupDigits }
 // of complement, and its digits are complemented where that is 1. It writes count
 // groups of digits, after skipping some.
 func SplitEntries(dst []uint64, stride int, v *slab.Vec, first int, complement []uint64, skip, count int) {
+	const ahead = 12 // entries between fetching one from memory and using it
 	var views [kernel.SplitWidth]slab.View
 	var mags [kernel.SplitWidth][]uint64
 	for j := 0; j < len(complement); j += kernel.SplitWidth {
@@ -33,6 +34,10 @@ func SplitEntries(dst []uint64, stride int, v *slab.Vec, first int, complement [
 		for e := range n {
 			mag, _ := views[e].Limbs(v, first+j+e)
 			mags[e] = mag[min(len(mag), skip*groupLimbs):]
+			if next := first + j + e + ahead; next < v.Len() && !slab.Inline(v.Cells[next]) {
+				mag, _ = views[e].Limbs(v, next)
+				kernel.Prefetch(mag[min(len(mag), skip*groupLimbs):min(len(mag), (skip+count)*groupLimbs)])
+			}
 		}
 		kernel.SplitDigits(dst[j:], stride, mags[:n], complement[j:], count)
 	}

@@ -192,7 +192,8 @@ func (b *Batch) fillByProduct(ctx context.Context, workers int) error {
 	table := powers(b.mods, groups*groupDigits)
 	defer pool.Put(table.Data)
 	workers = par.Share(workers, b.r.Cost()*float64(len(b.mods)+kernel.StripRows))
-	width := min(chunkCols, max(kernel.PanelCols, (v.Len()+workers-1)/workers))
+	// A chunk's digits should stay in the L1 cache.
+	width := min(chunkCols, max(2*kernel.PanelCols, 512/groups&^(kernel.PanelCols-1)), max(kernel.PanelCols, (v.Len()+workers-1)/workers))
 	stride := width + padStride
 
 	chunk := func(lo, hi int) {

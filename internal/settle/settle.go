@@ -39,6 +39,9 @@ const (
 // into small integers.
 func (l *Ledger) Settle(ctx context.Context, work float64) error {
 	l.credit += work / creditShare
+	if err := l.passShort(ctx); err != nil {
+		return err
+	}
 	hint, err := l.reconstructHint(ctx)
 	for err == nil && l.OpenCount() > 0 && l.Primes() > 0 {
 		var c candidate
@@ -220,14 +223,57 @@ func (l *Ledger) pass(ctx context.Context, den *big.Int, scale []uint64, spare i
 	if err != nil {
 		return err
 	}
+	return l.drop(ctx, settled)
+}
 
+// passShort is a quicker pass for the commonest known entries: integers that the
+// first prime alone holds. It gives up unless most entries start that way.
+func (l *Ledger) passShort(ctx context.Context) error {
+	const chunk = 512
+	mods := l.basis.Mods()
+	if l.OpenCount() < 8*chunk || len(mods) == 0 || len(mods) > 4 {
+		return nil
+	}
+	p, limit := mods[0].P, uint64(1)<<min(max(l.Modulus().BitLen()-Spare-2, 0), 62)
+	for _, m := range mods {
+		limit = min(limit, m.P/2)
+	}
+	settled := make([]bool, l.OpenCount())
+	try := func(lo, hi int) (count int) {
+		for t := lo; t < hi; t++ {
+			r := l.rows[0][t]
+			x := int64(r - p&uint64(int64(p/2-r)>>63))
+			wrong := (limit - 1 - uint64(x^x>>63)) >> 63
+			for i := 1; i < len(mods); i++ {
+				wrong |= uint64(x) + mods[i].P&uint64(x>>63) ^ l.rows[i][t]
+			}
+			if wrong == 0 {
+				l.num.Cells[l.position(t)], settled[t], count = x, true, count+1
+			}
+		}
+		return count
+	}
+	if 2*try(0, chunk) < chunk {
+		for t := range chunk {
+			l.num.Cells[l.position(t)] = 0
+		}
+		return nil
+	}
+	if err := par.Ranges(ctx, l.workers, len(settled), 16*chunk, func(_, lo, hi int) error { try(lo, hi); return nil }); err != nil {
+		return err
+	}
+	return l.drop(ctx, settled)
+}
+
+// drop forgets the residues of the open entries that have been settled.
+func (l *Ledger) drop(ctx context.Context, settled []bool) error {
 	kept := []int32{}
 	for t, done := range settled {
 		if !done {
 			kept = append(kept, int32(t))
 		}
 	}
-	err = par.Ranges(ctx, l.workers, len(l.rows), 1+1<<16/(len(kept)+1), func(_, lo, hi int) error {
+	err := par.Ranges(ctx, l.workers, len(l.rows), 1+1<<16/(len(kept)+1), func(_, lo, hi int) error {
 		for i := lo; i < hi; i++ {
 			old, row := l.rows[i], pool.Get(len(kept))
 			for to, from := range kept {

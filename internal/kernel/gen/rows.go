@@ -65,6 +65,7 @@ func elementwise() {
 	leave()
 
 	splitDigits()
+	splitAlong()
 
 	function("prefetchAVX2", "(words *uint64, n int)", "is Prefetch.")
 	words = param("words")
@@ -72,6 +73,7 @@ func elementwise() {
 		build.PREFETCHT1(at(words, 0))
 		advance(8, words)
 	})
+	build.PREFETCHT1(at(words, 0))
 	build.RET()
 }
 
@@ -91,9 +93,7 @@ func splitDigits() {
 	build.VPSUBQ(at(param("complement"), 0), flip, flip)
 
 	// Lane l of next numbers the limb that the same lane of a load would read.
-	next := build.YMM()
-	build.VMOVQ(constant(0x03020100), next.AsX())
-	build.VPMOVZXBQ(next.AsX(), next)
+	next := bytesToLanes(0x03020100)
 	repeat("group", param("groups"), 1, func() {
 		var x [4]reg.VecVirtual
 		for e := range x {
@@ -133,4 +133,37 @@ func splitDigits() {
 		}
 	})
 	leave()
+}
+
+func splitAlong() {
+	function("splitAlongAVX2", "(dst, mag *uint64, n int, complement uint64, groups int)", "is SplitAlong.")
+	dst, mag, left := param("dst"), param("mag"), spread(param("n"))
+	flip, mask, three := zero2(), spread(constant(1<<digitBits-1)), spread(constant(3))
+	build.VPSUBQ(spread(param("complement")), flip, flip)
+	lanes, down, up := bytesToLanes(0x03020100), bytesToLanes(0x10203040), bytesToLanes(0x40201000)
+	repeat("group", param("groups"), 1, func() {
+		// From limbs a, b, c the digits are a, a>>48 | b<<16, b>>32 | c<<32 and c>>16.
+		x, earlier := build.YMM(), build.YMM()
+		build.VPCMPGTQ(lanes, left, x)
+		build.VPMASKMOVQ(at(mag, 0), x, x)
+		build.VPERMQ(operand.U8(0x90), x, earlier)
+		build.VPSRLVQ(down, earlier, earlier)
+		build.VPSLLVQ(up, x, x)
+		build.VPOR(earlier, x, x)
+		build.VPXOR(flip, x, x)
+		build.VPAND(mask, x, x)
+		build.VMOVDQU(x, at(dst, 0))
+		build.VPSUBQ(three, left, left)
+		advance(3, mag)
+		advance(4, dst)
+	})
+	leave()
+}
+
+// bytesToLanes returns a register with one byte of x in each lane.
+func bytesToLanes(x uint32) reg.VecVirtual {
+	y := build.YMM()
+	build.VMOVQ(constant(uint64(x)), y.AsX())
+	build.VPMOVZXBQ(y.AsX(), y)
+	return y
 }
