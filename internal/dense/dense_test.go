@@ -1,6 +1,8 @@
 package dense
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math/big"
@@ -271,6 +273,38 @@ func BenchmarkDense(b *testing.B) {
 			run("mul", 1, func() { _ = f.MatMul(b.Context(), z, x, y, kernel.Assign) })
 			run("invert", 1, func() { _, _ = algebra.Invert(b.Context(), f, x) })
 			run("pluq", 1.0/3, func() { z.CopyFrom(x); _, _ = algebra.Decompose(b.Context(), f, z) })
+		}
+	}
+}
+
+// BenchmarkThresholds times both sides of each choice in MatMul, near its threshold.
+func BenchmarkThresholds(b *testing.B) {
+	type method func(f Field, ctx context.Context, c, a, b grid.Words, how kernel.Update) error
+	narrow := Field{kernel.NewModulus(1<<51 - 129), 1}
+	for _, t := range []struct {
+		name         string
+		p            uint64
+		size, cols   int // cols is the size if 0
+		below, above method
+	}{
+		{"shortMin", 65521, shortMin, 0, Field.mulBlocked, Field.mulShort},
+		{"wideVectorMin", 1<<62 - 57, wideVectorMin, 0, Field.mulDots, Field.mulWide},
+		{"strassenMin", narrow.P, narrow.strassenMin(), 0, Field.mulBlocked, Field.mulStrassen},
+		{"thinDepth", narrow.P, thinDepth, thinCols, Field.mulBlocked, Field.mulDots},
+	} {
+		for _, n := range []int{t.size * 2 / 3, t.size, t.size * 3 / 2} {
+			f, rng := Field{kernel.NewModulus(t.p), 1}, rand.New(rand.NewPCG(1, 1))
+			x, y := random(rng, f, n, n), random(rng, f, n, cmp.Or(t.cols, n))
+			for side, mul := range []method{t.below, t.above} {
+				if t.p < 1<<16 && kernel.ShortCols() == 0 {
+					continue
+				}
+				b.Run(fmt.Sprintf("%s/n=%d/%s", t.name, n, []string{"below", "above"}[side]), func(b *testing.B) {
+					for c := y.Clone(); b.Loop(); {
+						_ = mul(f, b.Context(), c, x, y, kernel.Assign)
+					}
+				})
+			}
 		}
 	}
 }

@@ -28,7 +28,7 @@ type Ring[E any] struct {
 	ctx context.Context
 }
 
-// New returns the ring over f, with the crossovers that BenchmarkCrossovers measures.
+// New returns the ring over f, with the crossovers that BenchmarkThresholds measures.
 func New[E any](ctx context.Context, f algebra.Algebra[E]) *Ring[E] {
 	c := Crossovers{MinPoly: 256, Evaluate: 256, PowerSums: 512, Roots: 128}
 	if f.Costs().Row < 1 { // vector instructions

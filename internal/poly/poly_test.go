@@ -152,8 +152,8 @@ func TestFindRoots(t *testing.T) {
 	})
 }
 
-// BenchmarkCrossovers times each step on one input under several crossovers.
-func BenchmarkCrossovers(b *testing.B) {
+// BenchmarkThresholds times each step on one input under several crossovers.
+func BenchmarkThresholds(b *testing.B) {
 	const n = 16000
 	for _, p := range []uint64{1<<51 - 129, 1<<62 - 57} {
 		r, rng := New(b.Context(), dense.New(kernel.NewModulus(p), 1)), rand.New(rand.NewPCG(1, 1))
