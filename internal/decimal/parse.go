@@ -2,6 +2,8 @@ package decimal
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math"
 	"math/big"
 	"math/bits"
 
@@ -48,7 +50,7 @@ type Parser struct {
 
 // Append adds the exact value of text to the list.
 func (p *Parser) Append(list *ratmat.List, text []byte) error {
-	if x, ok := Word(text); ok {
+	if x, n := Prefix(text); n > 0 && n == len(text) {
 		list.AppendInt64(x)
 		return nil
 	}
@@ -79,25 +81,39 @@ func (p *Parser) Append(list *ratmat.List, text []byte) error {
 	return nil
 }
 
-// Word returns the value of an integer that is short enough to surely fit an int64.
-func Word(text []byte) (x int64, ok bool) {
-	if len(text) == 0 {
-		return 0, false
-	}
-	minus := 0
-	if text[0] == '-' {
+// Prefix returns the integer that text begins with, and its length. That is 0 if
+// there is none, or if it does not fit an int64.
+func Prefix(text []byte) (x int64, length int) {
+	var minus int
+	if len(text) > 0 && text[0] == '-' {
 		minus = 1
 	}
-	if text = text[minus:]; len(text) == 0 || len(text) > wordDigits {
-		return 0, false
-	}
-	for _, c := range text {
-		if c -= '0'; c > 9 {
-			return 0, false
+	var size uint64
+	for length = minus; length+8 <= len(text) && length <= wordDigits; length += 8 {
+		eight := binary.LittleEndian.Uint64(text[length:]) ^ '0'*everyByte
+		// Adding 0x76 sets the top bit of the first byte that is not a digit.
+		digits := bits.TrailingZeros64(((eight+0x76*everyByte)|eight)&(0x80*everyByte)) / 8
+		if size = size*tens[digits] + combine(eight<<(64-8*digits)); digits < 8 {
+			length += digits
+			break
 		}
-		x = 10*x + int64(c)
 	}
-	return x * int64(1-2*minus), true
+	for ; length < len(text) && text[length]-'0' <= 9 && length <= 2*wordDigits; length++ {
+		size = 10*size + uint64(text[length]-'0')
+	}
+	if digits := length - minus; digits == 0 || digits > wordDigits+1 || size > math.MaxInt64 {
+		return 0, 0
+	}
+	return int64(size) * int64(1-2*minus), length
+}
+
+const everyByte = 0x0101010101010101
+
+// combine returns the number whose eight digits are the bytes of x, from the lowest up.
+func combine(x uint64) uint64 {
+	x = (x*10 + x>>8) & 0x00ff00ff00ff00ff
+	x = (x*100 + x>>16) & 0x0000ffff0000ffff
+	return (x*10000 + x>>32) & 0xffffffff
 }
 
 func value(x uint64, digits []byte) uint64 {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"math"
 	"regexp"
 
 	"github.com/zmat-go/zmat/internal/decimal"
@@ -143,6 +144,7 @@ func (d *document) collect(b body, stride int, mark byte, convert func(p *piece,
 func (d *document) stream(s span, b body, want int64, mark byte, hint string) (*ratmat.List, error) {
 	all, err := d.collect(b, 1, mark, func(p *piece, k int) error {
 		for c := d.fields(b.chunks[k].span, ' '); ; {
+			c.words(p.list, math.MaxInt)
 			field, ok := c.next()
 			if !ok {
 				return nil
@@ -165,6 +167,10 @@ func (d *document) checkCount(s span, have, want int64, hint string) error {
 		return d.errorf(d.trim(span{0, s.hi}).hi, "the file is truncated: it ends after %d of the %s that its size calls for%s", have, entries(want), hint)
 	case have > want:
 		return d.errorf(s.lo, "the size calls for %s, but there are %d%s", entries(want), have, hint)
+	}
+	// This is the one cut that a count cannot show.
+	if end := len(d.text); have > 0 && s.hi == end && isDigit(d.text[end-1]) && d.has(s, '\n') {
+		d.notef(end, "the last line has no line end; if the file was cut short, its last entry may lack digits")
 	}
 	return nil
 }

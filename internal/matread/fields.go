@@ -7,6 +7,7 @@ import (
 
 	"github.com/zmat-go/zmat/internal/decimal"
 	"github.com/zmat-go/zmat/internal/fault"
+	"github.com/zmat-go/zmat/internal/ratmat"
 )
 
 // A cursor walks over the fields of a span. Its separator is ' ' for runs of blanks.
@@ -50,6 +51,40 @@ func (c *cursor) next() (field span, ok bool) {
 		return span{quote - len(inner), quote - len(inner) + len(bytes.TrimRight(inner, " "))}, true
 	}
 	return span{lo, hi}, true
+}
+
+// word is the quick way to take a next field that is an integer of 64 bits with its
+// sign. It leaves any other field to next.
+func (c *cursor) word() (x int64, ok bool) {
+	text, at := c.text, c.pos
+	for at < len(text) && text[at] == ' ' {
+		at++
+	}
+	if at >= len(text) {
+		return 0, false
+	}
+	x, n := decimal.Prefix(text[at:])
+	switch at += n; {
+	case n == 0 || at < len(text) && text[at] != c.sep && (c.sep != ' ' || !blank[text[at]]):
+		return 0, false
+	case c.sep == ' ':
+		c.pos = at
+	default:
+		c.pos = at + 1
+	}
+	return x, true
+}
+
+// words adds at most limit such fields to a list, and returns how many.
+func (c *cursor) words(list *ratmat.List, limit int) (n int) {
+	for ; n < limit; n++ {
+		x, ok := c.word()
+		if !ok {
+			break
+		}
+		list.AppendInt64(x)
+	}
+	return n
 }
 
 // closingQuote returns the end of the quotation that opens at an offset, or that

@@ -1,6 +1,7 @@
 package matread
 
 import (
+	"regexp"
 	"slices"
 
 	"github.com/zmat-go/zmat/internal/ratmat"
@@ -168,10 +169,18 @@ func (t *table) isIndexLine(p, last *profile, rest span) bool {
 	return t.countsRows(&next, last)
 }
 
-// noteDoubts mentions entries that were kept although they may be labels or indices.
-func (t *table) noteDoubts(m *ratmat.Matrix, first span) {
+var totalLabel = regexp.MustCompile(`(?i)^\W*(grand )?(totals?|sum|summe|gesamt|mean|average)\b`)
+
+// noteDoubts mentions entries that were kept although they may be labels, indices or sums.
+func (t *table) noteDoubts(m *ratmat.Matrix, first *profile) {
 	if t.Note == nil || m.Rows < 2 {
 		return
+	}
+	if first.cells > first.width && t.header.width != first.width {
+		t.notef(first.lo, "skipped the empty cells that end the rows")
+	}
+	if last := t.lastLine(t.data); t.labels > 0 && totalLabel.Match(t.head(last, 80)) {
+		t.notef(last.lo, "kept %s as a row; remove it if it sums up the others", t.quote(last))
 	}
 	small := func(i, j int) int64 {
 		if s := m.Find(i, j); s < 0 {

@@ -190,6 +190,7 @@ func (n *nest) entries(width int) (*piece, error) {
 
 func (n *nest) row(p *piece, row span, width int) error {
 	for it, have := n.items(row), 0; ; have++ {
+		have += it.words(p.list, width-have)
 		field, ok := it.next()
 		switch {
 		case !ok && have == width:

@@ -6,6 +6,7 @@ import (
 	"compress/bzip2"
 	"compress/gzip"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -163,6 +164,9 @@ func readAll(ctx context.Context, r io.Reader, size int64) ([]byte, error) {
 
 func clean(ctx context.Context, text []byte) (_ []byte, err error) {
 	text = bytes.TrimSuffix(bytes.TrimPrefix(text, []byte("\ufeff")), []byte("\x1a"))
+	if isASCII(text) {
+		return unixLines(text), nil
+	}
 	if !utf8.Valid(text) {
 		// Windows code pages agree on all that a number can hold, so any will do.
 		if err := checkBudget(ctx, 4*int64(len(text))); err != nil {
@@ -172,15 +176,12 @@ func clean(ctx context.Context, text []byte) (_ []byte, err error) {
 			return nil, err
 		}
 	}
-	if !isASCII(text) {
-		text = fold(text)
-	}
-	return unixLines(text), nil
+	return unixLines(fold(text)), nil
 }
 
 func isASCII(text []byte) bool {
 	for ; len(text) >= 8; text = text[8:] {
-		if text[0]|text[1]|text[2]|text[3]|text[4]|text[5]|text[6]|text[7] >= utf8.RuneSelf {
+		if binary.LittleEndian.Uint64(text)&0x8080808080808080 != 0 {
 			return false
 		}
 	}

@@ -48,6 +48,13 @@ func (c *coordinates) line(p *piece, line span) (err error) {
 		return err
 	}
 	p.keys = append(p.keys, ratmat.KeyOf(i, j))
+	if start := fields.pos; !c.pattern {
+		if x, ok := fields.word(); ok && fields.pos >= line.hi {
+			p.list.AppendInt64(x)
+			return nil
+		}
+		fields.pos = start
+	}
 	value, ok := fields.next()
 	switch {
 	case c.pattern && ok:
@@ -66,6 +73,11 @@ func (c *coordinates) line(p *piece, line span) (err error) {
 
 // index reads an index from 1 to limit, and returns it counted from 0.
 func (d *document) index(fields *cursor, limit int, side string) (int, error) {
+	start := fields.pos
+	if n, ok := fields.word(); ok && n > 0 && n <= int64(limit) {
+		return int(n - 1), nil
+	}
+	fields.pos = start
 	field, there := fields.next()
 	switch n, ok := d.natural(field); {
 	case !there:

@@ -28,7 +28,9 @@ func (d *document) table(all span) (*ratmat.Matrix, error) {
 		line, _ := t.cutLine(all)
 		return nil, t.errorf(line.lo, "there is no matrix: no line is a row of numbers, and the first is %s", t.quote(line))
 	}
-	t.findMark()
+	if err := t.findMark(); err != nil {
+		return nil, err
+	}
 	switch t.Format {
 	case "plain":
 		return t.plain()
@@ -100,25 +102,27 @@ func (t *table) findSeparator() {
 func (t *table) bare(line span) bool { return len(bytes.TrimLeft(t.at(line), " \t,;")) == 0 }
 
 // findMark takes the decimal comma if some entry can only have that.
-func (t *table) findMark() {
+func (t *table) findMark() error {
 	if t.mark = t.Mark; t.mark != 0 {
-		return
+		return nil
 	}
 	t.mark = '.'
 	if t.has(t.data, ',') && (t.sep != ',' || t.has(t.data, '"')) {
 		if _, ok := t.findEntry(',', false); ok {
 			t.mark = ','
-			return
+			return nil
 		}
 	}
 	if t.sep != ';' || !t.has(t.data, '.') {
-		return
+		return nil
 	}
+	// Where semicolons separate cells, points often separate thousands.
 	if _, sure := t.findEntry('.', false); !sure {
 		if field, ok := t.findEntry('.', true); ok {
-			t.notef(field.lo, "took the point in %s as a decimal point; use --decimal comma if it separates thousands", t.quote(field))
+			return t.errorf(field.lo, "%s is ambiguous: the point may be a decimal mark (--decimal point) or separate thousands (--decimal comma)", t.quote(field))
 		}
 	}
+	return nil
 }
 
 // findEntry looks for a number with the given mark, which could or could not separate thousands.
@@ -164,7 +168,7 @@ func (t *table) rows() (*ratmat.Matrix, error) {
 		return nil
 	})
 	if fault, ok := err.(*Error); ok && first.kinds[label] > t.labels {
-		fault.Err = fmt.Errorf("%w; use --skip-rows if the table has more titles or labels above it", fault.Err)
+		fault.Err = fmt.Errorf("%w; --skip-rows and --skip-cols pass over titles and labels", fault.Err)
 	}
 	if err != nil {
 		return nil, err
@@ -176,7 +180,7 @@ func (t *table) rows() (*ratmat.Matrix, error) {
 	}
 	t.found(map[byte]string{' ': "rows", '\t': "tsv", ',': "csv", ';': "csv", '|': "csv"}[t.sep])
 	m := all.list.Dense(rows, cols)
-	t.noteDoubts(m, line)
+	t.noteDoubts(m, &first)
 	return m, nil
 }
 
@@ -187,6 +191,9 @@ func (t *table) row(p *piece, line span, width int) error {
 	}
 	c := t.fields(line, t.sep)
 	for n := 0; ; n++ {
+		if n >= t.labels {
+			n += c.words(p.list, width-n)
+		}
 		field, ok := c.next()
 		switch {
 		case !ok && n >= width:
