@@ -29,11 +29,17 @@ func (a *app) computeCommand(op operation) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if x, ok := result.(*big.Rat); ok {
-			return a.printNumber(x)
+		switch x := result.(type) {
+		case int:
+			return a.print(fmt.Appendln(nil, x))
+		case *big.Rat:
+			return a.print(append(matwrite.Number(nil, x, a.style()), '\n'))
 		}
 		return a.printMatrix(result.(*integer.Matrix))
 	})
+	c.SuggestFor = map[string][]string{
+		"mul": {"multiply", "product"}, "inv": {"inverse", "invert"}, "det": {"determinant"}, "rref": {"echelon"}, "nullspace": {"kernel"},
+	}[c.Name()]
 	if c.Name() == "solve" {
 		c.Flags().StringVar(&a.witness, "witness", "", "if there is no solution, write the row y that proves it to `FILE`")
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math/big"
 	"os"
 	"strings"
 
@@ -56,11 +55,9 @@ func (a *app) read(arg string, more ...matio.Option) (m *integer.Matrix, err err
 	case arg == "-" && a.usedStdin:
 		return nil, errors.New("standard input can hold only one of the matrices")
 	case arg == "-":
+		a.bar.step("") // the terminal is the typist's, or that of the program before this one
 		if name, a.usedStdin = "<stdin>", true; isTerminal(a.stdin) {
-			a.bar.step("")
 			a.say("type or paste the matrix, and end it with Ctrl-D")
-		} else {
-			a.bar.step("reading")
 		}
 		m, err = matio.Read(a.stdin, options...)
 	case isLiteral(arg):
@@ -92,23 +89,20 @@ func (a *app) style() matwrite.Style {
 		Format:  cmp.Or(a.to, matwrite.FormatOf(a.output)),
 		Digits:  a.digits,
 		Common:  a.den,
-		Align:   a.toTerminal(a.output),
+		Align:   isStdout(a.output) && isTerminal(a.stdout),
 		Workers: a.threads,
 	}
 }
 
-func (a *app) toTerminal(name string) bool {
-	return (name == "" || name == "-") && isTerminal(a.stdout)
-}
+func isStdout(name string) bool { return name == "" || name == "-" }
 
 // emit has write fill the named file, or standard output for "" and "-".
 func (a *app) emit(name string, write func(io.Writer) error) error {
-	if a.bar.step("writing"); a.toTerminal(name) {
-		a.bar.step("")
-	}
-	if name != "" && name != "-" {
+	if !isStdout(name) {
+		a.bar.step("writing")
 		return atomicfile.Write(a.ctx, name, write)
 	}
+	a.bar.step("") // the result may be on its way to the terminal
 	out := &countingWriter{Writer: a.stdout}
 	err := write(out)
 	if f, ok := a.stdout.(*os.File); ok && err != nil {
@@ -143,10 +137,6 @@ func (a *app) print(text []byte) error {
 		_, err := w.Write(text)
 		return err
 	})
-}
-
-func (a *app) printNumber(x *big.Rat) error {
-	return a.print(append(matwrite.Number(nil, x, a.style()), '\n'))
 }
 
 func (a *app) printMatrix(m *integer.Matrix) error { return a.writeMatrix(a.output, m, a.style()) }

@@ -125,7 +125,7 @@ func (a *app) prepare(c *cobra.Command) (err error) {
 		}
 	}
 	for _, name := range []string{a.output, a.stats, a.plot, a.errorList, a.witness} {
-		if name != "" && name != "-" {
+		if !isStdout(name) {
 			if err := atomicfile.Check(name); err != nil {
 				a.started = true // the usage was right
 				return err

@@ -52,6 +52,12 @@ func main() {
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := &app{ctx: ctx, stdin: stdin, stdout: stdout, stderr: stderr}
 	root := a.rootCommand()
+	if len(args) == 0 {
+		root.SetOut(stderr)
+		root.SetArgs([]string{"--help"})
+		_ = root.Execute() // the status is the same if even that fails
+		return exitFailed
+	}
 	root.SetArgs(args)
 	cmd, err := root.ExecuteC()
 	a.bar.close()

@@ -2,13 +2,12 @@ package main
 
 import (
 	"context"
-	"math/big"
 
 	"github.com/zmat-go/zmat/integer"
 )
 
 // An operation is a call of the library. Its result is a *integer.Matrix, a
-// *big.Rat, an integer.Verdict or a *integer.Repair.
+// *big.Rat, an int, an integer.Verdict or a *integer.Repair.
 type operation struct {
 	usage
 	call func(ctx context.Context, m []*integer.Matrix, options ...integer.Option) (any, error)
@@ -30,11 +29,6 @@ func ternary[R any](u usage, f func(ctx context.Context, a, b, c *integer.Matrix
 	return operation{u, func(ctx context.Context, m []*integer.Matrix, options ...integer.Option) (any, error) {
 		return f(ctx, m[0], m[1], m[2], options...)
 	}}
-}
-
-func rank(ctx context.Context, a *integer.Matrix, options ...integer.Option) (*big.Rat, error) {
-	r, err := integer.Rank(ctx, a, options...)
-	return big.NewRat(int64(r), 1), err
 }
 
 var computations = []operation{
@@ -63,7 +57,7 @@ and yB not 0.`,
 	unary(usage{
 		use: "rank A", short: "Print the rank",
 		examples: []string{"zmat rank '[[1,2],[2,4]]'", "zmat rank A.sms.gz --mod 2"},
-	}, rank),
+	}, integer.Rank),
 	unary(usage{
 		use: "rref A", short: "Print the reduced row echelon form",
 		examples: []string{"zmat rref '[[1,2,3],[4,5,6]]'"},

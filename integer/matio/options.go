@@ -55,8 +55,9 @@ func WithNotes(f func(line int, message string)) Option {
 // WithDetected has a successful read store the format of its input in f.
 func WithDetected(f *Format) Option { return func(s *settings) { s.detected = f } }
 
-// WithDecimalMark says that the input has a decimal '.' or a decimal ','. The other
-// character, a space or an apostrophe may then separate thousands.
+// WithDecimalMark says that a table has a decimal '.' or a decimal ','. The other
+// character, a space or an apostrophe may then separate thousands. Matrix Market
+// and the formats with brackets always have a decimal point.
 func WithDecimalMark(mark rune) Option {
 	return func(s *settings) {
 		if s.read.Mark = byte(mark); mark != '.' && mark != ',' {

@@ -201,6 +201,7 @@ func TestOptionsGiveTheOtherReading(t *testing.T) {
 		{"1.234,5;1\u202f000\n1'000;0,5\n", "[[2469/2, 1000], [1000, 1/2]]", []matio.Option{mark(',')}},
 		{"\"1,234,567.5\",2\n", "[[2469135/2, 2]]", []matio.Option{mark('.')}},
 		{"7,8,9\n5,1,2\n6,3,4\n", square, []matio.Option{matio.WithSkipRows(1), matio.WithSkipCols(1)}},
+		{general + "1 1 1\n1 1 2.000\n", "[[2]]", []matio.Option{mark(',')}},
 		{",a\n1,2\n3,4\n", square, []matio.Option{matio.WithSkipCols(0)}},
 	} {
 		if m, err := matio.Read(strings.NewReader(c.text), c.options...); err != nil || m.String() != c.want {
@@ -283,6 +284,7 @@ var refusals = []struct{ text, place, cause string }{
 	{"A is [1 2]\n[3 4]\n", "1:1", "row or a title"},
 	{"Transpose[{{1,2},{3,4}}]", "1:1", "cannot evaluate"},
 	{"matrix(GF(7), [[1,2],[3,4]])", "1:8", "GF(7)"},
+	{"matrix(12)", "1:10", "a list in brackets"},
 	{"Matrix(2, 2, [1, 2, 3])", "1:8", "does not fit"},
 	{"[[1/2]]/3", "1:9", "common denominator"},
 	{"[[1]]/0", "1:7", "common denominator"},

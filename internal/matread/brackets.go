@@ -19,7 +19,7 @@ var (
 	// call matches the start of a function's arguments.
 	call = regexp.MustCompile(`^(?:[A-Za-z]\w*\.)*([A-Za-z]\w*)\s*([(\[])\s*`)
 	// arguments match the ring and the size that Sage, SymPy and PARI put before the entries.
-	arguments = regexp.MustCompile(`^(?:(?:ZZ|QQ)\s*,\s*)?(?:(\d+)\s*(?:,\s*|$|\B))?(?:(\d+)\s*(?:,\s*)?)?`)
+	arguments = regexp.MustCompile(`^(?:(?:ZZ|QQ)\s*,\s*)?(?:(\d+)\s*,\s*)?(?:(\d+)\s*(?:,\s*)?)?`)
 	// keywords match arguments after the entries that do not change them.
 	keywords = regexp.MustCompile(`^(\s*,\s*(dtype|sparse)\s*=\s*[\w.'"<]+)*\s*,?`)
 

@@ -87,7 +87,7 @@ type piece struct {
 }
 
 func (d *document) newPiece(room int, mark byte) *piece {
-	parser := decimal.Parser{Mark: mark, Grouped: d.Mark != 0, Spend: d.spend}
+	parser := decimal.Parser{Mark: mark, Grouped: d.Mark == mark, Spend: d.spend}
 	return &piece{d: d, parser: parser, list: ratmat.NewList(room)}
 }
 

@@ -69,7 +69,7 @@ func (n *nest) splitFlat() error {
 	}
 	sep := byte(';')
 	if !n.has(all, ';') {
-		if sep = '\n'; n.has(all, ',') || n.size != nil || n.Format == "ntl" || !n.rectangle(all) {
+		if sep = '\n'; n.has(all, ',') || n.size != nil || n.column || n.Format == "ntl" || !n.rectangle(all) {
 			return nil
 		}
 		n.notef(all.lo, "took each line of the list as a row; use --from ntl if it is one long row")

@@ -1,7 +1,6 @@
 package matread
 
 import (
-	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -88,7 +87,7 @@ func (d *document) market(b *banner) (m *ratmat.Matrix, err error) {
 	if b.layout == "array" {
 		names = names[:2]
 	}
-	c := coordinates{sep: ' ', mark: cmp.Or(d.Mark, '.'), pattern: b.field == "pattern"}
+	c := coordinates{sep: ' ', mark: '.', pattern: b.field == "pattern"}
 	c.vector = b.object == "vector" && len(size) == len(names)-1
 	switch {
 	case line.empty():
