@@ -1,6 +1,7 @@
 package bignum
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/big"
@@ -16,6 +17,10 @@ import (
 // quotients, which are then applied to the whole numbers in one pass. Very long
 // numbers go by halfGCD.
 type Euclid struct {
+	// Stop, unless nil, cuts a long GCD or LCM short when it ends. The result is
+	// then some positive number.
+	Stop context.Context
+
 	r0, r1 []uint64 // consecutive remainders, r0 > r1
 
 	// With cofactors, the run started from (m, x), and r0 ≡ ∓t0·x and
@@ -41,12 +46,12 @@ func (e *Euclid) GCD(z, a, b *big.Int) *big.Int {
 	if g := gcdLong(Limbs(a), Limbs(b)); g != nil {
 		return Set(z, g, false)
 	}
-	e.start(a, b, false)
-	for len(e.r1) > 0 {
+	ctx := cmp.Or(e.Stop, context.Background())
+	for e.start(a, b, false); len(e.r1) > 0 && (len(e.r1) < halfGCDLeaf || ctx.Err() == nil); {
 		if len(e.r0) == 1 {
 			return z.SetUint64(word.GCD(e.r0[0], e.r1[0]))
 		}
-		if !e.leap(context.Background(), 0, math.MaxInt) && !e.lehmer() {
+		if !e.leap(ctx, 0, math.MaxInt) && !e.lehmer() {
 			e.divide()
 		}
 	}

@@ -93,7 +93,7 @@ func clearedColumnBits(ctx context.Context, x *matrix) (numBits, denBits int) {
 			used[j] = append(used[j], d)
 		}
 	}
-	var euclid bignum.Euclid
+	euclid := bignum.Euclid{Stop: ctx}
 	var view slab.View
 	common := new(big.Int)
 	for j := 0; j < x.Cols && ctx.Err() == nil; j++ {

@@ -58,7 +58,11 @@ func (r *run) Det(ctx context.Context, a *matrix) (*big.Rat, error) {
 	case dens == nil:
 		return new(big.Rat).SetInt(det), nil
 	}
-	return ratmat.Fractions(1, 1, slab.Of(det), slab.Of(productOf(dens, 0, a.Rows)), []int32{0}).At(0, 0), nil
+	x, err := ratmat.Fractions(1, 1, slab.Of(det), slab.Of(productOf(dens, 0, a.Rows)), []int32{0}).Reduced(ctx, 1)
+	if err != nil {
+		return nil, err
+	}
+	return x.At(0, 0), nil
 }
 
 // integerDet returns a determinant that is not zero, or fault.ErrSingular.

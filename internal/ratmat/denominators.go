@@ -26,10 +26,10 @@ func (m *Matrix) EachRow(ctx context.Context, workers int, cost float64, body fu
 // entryCost is a low estimate, in nanoseconds, of some arithmetic on one entry.
 const entryCost = 100
 
-// commonDenominator sets z to the least common multiple of Den[lo:hi].
-func (m *Matrix) commonDenominator(ctx context.Context, z *big.Int, lo, hi int, e *bignum.Euclid) *big.Int {
+// commonDenominator returns the least common multiple of Den[lo:hi].
+func (m *Matrix) commonDenominator(ctx context.Context, lo, hi int) *big.Int {
 	var view slab.View
-	z.SetInt64(1)
+	z, e := big.NewInt(1), bignum.Euclid{Stop: ctx}
 	for t := lo; t < hi && m.Den != nil && ctx.Err() == nil; t++ {
 		switch cell := m.Den.Cells[t]; {
 		case cell == 1 || t > lo && cell == m.Den.Cells[t-1]:
@@ -50,7 +50,7 @@ func (m *Matrix) RowDenominators(ctx context.Context, workers int) (*slab.Vec, e
 	dens := slab.Make(m.Rows)
 	writers := dens.Writers(workers)
 	return dens, m.EachRow(ctx, workers, entryCost*float64(m.Stored()), func(worker, i, lo, hi int) {
-		writers[worker].Set(i, m.commonDenominator(ctx, new(big.Int), lo, hi, new(bignum.Euclid)))
+		writers[worker].Set(i, m.commonDenominator(ctx, lo, hi))
 	})
 }
 
@@ -60,7 +60,7 @@ func (m *Matrix) RowDenominatorBits(ctx context.Context) (bits float64) {
 	step := 1 + m.Rows/samples
 	for i := 0; i < m.Rows; i += step {
 		lo, hi := m.Span(i)
-		bits += float64(step * (m.commonDenominator(ctx, new(big.Int), lo, hi, new(bignum.Euclid)).BitLen() - 1))
+		bits += float64(step * (m.commonDenominator(ctx, lo, hi).BitLen() - 1))
 	}
 	return bits
 }
@@ -169,7 +169,7 @@ func (m *Matrix) PrimitiveCols(ctx context.Context, workers int) (*Matrix, error
 	err = ints.EachRow(ctx, workers, entryCost*float64(m.Stored()), func(worker, _, lo, hi int) {
 		var view slab.View
 		var content, z big.Int
-		var euclid bignum.Euclid
+		euclid := bignum.Euclid{Stop: ctx}
 		for t := lo; t < hi && content.BitLen() != 1 && ctx.Err() == nil; t++ {
 			euclid.GCD(&content, &content, view.Int(ints.Num, t))
 		}

@@ -29,7 +29,7 @@ func (m *Matrix) Reduced(ctx context.Context, workers int) (*Matrix, error) {
 	size := min(groupSize, (m.Stored()+workers-1)/workers)
 	err := par.Ranges(ctx, workers, m.Stored(), max(size, 1), func(worker, lo, hi int) error {
 		r := &reducers[worker]
-		r.in, r.out, r.nums, r.dens = m, out, &nums[worker], &dens[worker]
+		r.in, r.out, r.nums, r.dens, r.euclid.Stop = m, out, &nums[worker], &dens[worker], ctx
 		return r.reduce(ctx, lo, hi)
 	})
 	if err != nil {
