@@ -12,8 +12,9 @@ import (
 type problem[E any] interface {
 	// apply is a blackBox for the errors.
 	apply(ctx context.Context, v grid.Grid[E]) (w, product grid.Grid[E], err error)
-	// transposed returns the problem whose errors are the transpose.
-	transposed() problem[E]
+	// transposed returns the problem whose errors are the transpose. They all
+	// lie in the listed rows.
+	transposed(rows []int) problem[E]
 	// prefers reports whether it is better to work on that many rows than on
 	// that many others.
 	prefers(rows, others int) bool
@@ -67,7 +68,7 @@ func correct[E any](ctx context.Context, f algebra.Algebra[E], p problem[E], row
 	vectors := algebra.VectorsFor(f.Order(), int64(rows+cols)*(2*maxRounds+1), s.bits)
 	for side := range 2 {
 		if side == 1 {
-			c.problems[1] = p.transposed()
+			c.problems[1] = p.transposed(c.probes[0].rows)
 		}
 		var err error
 		if c.probes[side], err = findNonzeroRows(ctx, f, c.problems[side].apply, c.dims[1-side], vectors, s.rng); err != nil {

@@ -95,9 +95,11 @@ func (r residual[E]) block(ctx context.Context, f algebra.Algebra[E], cols []int
 
 // blockCost estimates block for that many columns.
 func (r residual[E]) blockCost(f algebra.Algebra[E], cols int) float64 {
-	cost := mat.ProductCost(f, r.a, r.b[0])
-	if rows, width := r.b[0].Dims(); r.b[0].Pattern() == nil {
-		cost = mat.ApplyCost(f, r.a, cols) + float64(rows)*float64(min(cols, width))
+	rows, width := r.b[0].Dims()
+	if r.b[0].Pattern() != nil {
+		return mat.ProductCost(f, r.a, r.b[0])
 	}
-	return cost
+	// Picking columns reads a cache line for each entry, on one core.
+	const pickCost, lineEntries = 1.5, 8
+	return mat.ApplyCost(f, r.a, cols) + pickCost*float64(rows)*float64(min(lineEntries*cols, width))
 }

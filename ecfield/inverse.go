@@ -59,7 +59,7 @@ func (p *inverse[E]) apply(ctx context.Context, v grid.Grid[E]) (w, y grid.Grid[
 	return w, v, err
 }
 
-func (p *inverse[E]) transposed() problem[E] {
+func (p *inverse[E]) transposed([]int) problem[E] {
 	return &inverse[E]{f: p.f, n: p.n, a: p.a.T(), b: p.b.T()}
 }
 

@@ -128,7 +128,7 @@ func TestInverseFindsColumns(t *testing.T) {
 	f := algebraOf(b.field, 1)
 	p := &inverse[uint64]{f: f, n: 30, a: mat.Dense(a), b: mat.Dense(b.damage(right, [][2]int{{1, 5}, {2, 5}, {9, 20}}).Grid)}
 	rows := must(findNonzeroRows(t.Context(), f, p.apply, 30, 1, b.rng)).rows
-	cols := must(findNonzeroRows(t.Context(), f, p.transposed().apply, 30, 1, b.rng)).rows
+	cols := must(findNonzeroRows(t.Context(), f, p.transposed(rows).apply, 30, 1, b.rng)).rows
 	if !slices.Equal(rows, []int{1, 2, 9}) || !slices.Equal(cols, []int{5, 20}) {
 		t.Errorf("rows %v and columns %v", rows, cols)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
+	"github.com/zmat-go/zmat/internal/par"
 )
 
 // A Field is the same as an ecfield.Field. Elements are never changed in place,
@@ -99,7 +100,14 @@ func Random[E any](f Algebra[E], rng *rand.Rand, rows, cols int) grid.Grid[E] {
 // Copy returns a copy of g that may be released.
 func Copy[E any](f Algebra[E], g grid.Grid[E]) grid.Grid[E] {
 	c := f.Scratch(g.Rows, g.Cols)
-	c.CopyFrom(g)
+	if workers := par.Share(f.Workers(), float64(g.Rows)*float64(g.Cols)/4); workers > 1 {
+		_ = par.Ranges(context.Background(), workers, g.Rows, 1+g.Rows/(4*workers), func(_, lo, hi int) error {
+			c.RowRange(lo, hi).CopyFrom(g.RowRange(lo, hi))
+			return nil
+		})
+	} else {
+		c.CopyFrom(g)
+	}
 	return c
 }
 

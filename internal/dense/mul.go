@@ -122,7 +122,9 @@ func (f Field) mulRows(ctx context.Context, c, a, b grid.Words, how kernel.Updat
 				if how == kernel.Subtract {
 					w = f.Neg(w)
 				}
-				f.AddScaled(c.Row(i)[j0:j1], b.Row(k)[j0:j1], w)
+				if w != 0 {
+					f.AddScaled(c.Row(i)[j0:j1], b.Row(k)[j0:j1], w)
+				}
 			}
 		}
 		return ctx.Err()

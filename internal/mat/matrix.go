@@ -196,19 +196,19 @@ func (m Matrix[E]) Grid(f algebra.Algebra[E]) grid.Grid[E] {
 
 // Copy returns all entries of m in a scratch grid.
 func (m Matrix[E]) Copy(f algebra.Algebra[E]) grid.Grid[E] {
+	if m.pattern == nil && !m.flipped {
+		return algebra.Copy(f, m.grid)
+	}
 	g := f.Scratch(m.Dims())
-	switch {
-	case m.pattern != nil:
-		g.Fill(f.Zero())
-		for i := range g.Rows {
-			for j, x := range m.Row(i) {
-				g.Set(i, j, x)
-			}
-		}
-	case m.flipped:
+	if m.flipped {
 		g.CopyTransposed(m.grid)
-	default:
-		g.CopyFrom(m.grid)
+		return g
+	}
+	g.Fill(f.Zero())
+	for i := range g.Rows {
+		for j, x := range m.Row(i) {
+			g.Set(i, j, x)
+		}
 	}
 	return g
 }

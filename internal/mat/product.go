@@ -63,6 +63,20 @@ func Apply[E any](ctx context.Context, f algebra.Algebra[E], m Matrix[E], v grid
 	case m.pattern == nil || dense < sparse:
 		return algebra.Product(ctx, f, m.Grid(f), v)
 	}
+	if v.Cols > 1 && v.Cols <= callOps { // rows too short for row operations
+		columns, t := v.Transpose(), f.Scratch(v.Cols, rows)
+		defer f.Release(t)
+		err := par.Ranges(ctx, par.Share(f.Workers(), sparse), rows, taskRows, func(_, lo, hi int) error {
+			for k := range v.Cols {
+				for i := lo; i < hi; i++ {
+					cols, values := m.SparseRow(i)
+					t.Set(k, i, f.GatherDot(values, cols, columns.Row(k)))
+				}
+			}
+			return nil
+		})
+		return Dense(t).T().Copy(f), err
+	}
 	out := algebra.Zeros(f, rows, v.Cols)
 	return out, par.Ranges(ctx, par.Share(f.Workers(), sparse), rows, taskRows, func(_, lo, hi int) error {
 		for i := lo; i < hi && ctx.Err() == nil; i++ {
