@@ -6,7 +6,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/zmat-go/zmat/internal/bignum"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
 	"github.com/zmat-go/zmat/internal/par"
@@ -62,6 +61,20 @@ func digitsCost(s shape) float64 {
 func (c cut) split(dst []uint64, at, step, count int, v *slab.Vec, first, n int) {
 	width := uint(c.width) & 63
 	mask, top := uint64(1)<<width-1, uint64(1)<<((width-1)&63)
+	if count == 1 { // the entries are inline
+		for e, cell := range v.Cells[first:][:n] {
+			dst[at+e] = uint64(cell) + top
+		}
+		return
+	}
+	if count == 2 {
+		low, high := dst[at:][:n], dst[at+step:][:n]
+		for e := range low {
+			hi, lo := v.Low128(first + e)
+			low[e], high[e] = lo&mask, (lo>>width|hi<<(-width&63))&mask^top
+		}
+		return
+	}
 	var view slab.View
 	for e, cell := range v.Cells[first:][:n] {
 		mag, _ := view.Limbs(v, first+e)
@@ -166,25 +179,41 @@ func (m *Multiplier) digits(ctx context.Context, t *Task) (*ratmat.Matrix, error
 		i1, j1 := min(i0+height, s.rows), min(j0+width, s.cols)
 		sums := grid.Of((i1-i0)*planes, j1-j0, pool.Get((i1-i0)*planes*(j1-j0)))
 		defer pool.Put(sums.Data)
-		for r := range sums.Rows {
-			row, fix := sums.Row(r), rowFix.At(i0+r/planes, r%planes)
-			for j, x := range colFix.Row(r % planes)[j0:][:len(row)] {
-				row[j] = x + fix
+		for i := range i1 - i0 {
+			for d, fix := range rowFix.Row(i0 + i) {
+				row := sums.Row(i*planes + d)
+				for j, x := range colFix.Row(d)[j0:][:len(row)] {
+					row[j] = x + fix
+				}
 			}
 		}
 		c.accumulate(sums, a.RowRange(i0, i1), b.ColRange(j0, j1), s.depth)
-		w := &writers[worker]
 		if t.Bits >= 62 {
-			w.Expect((i1 - i0) * (j1 - j0) * (t.Bits/64 + 1))
+			writers[worker].Expect((i1-i0)*(j1-j0)*(t.Bits/64+1) + 2)
 		}
-		var limbs [2*maxDigits + 2]uint64
-		for i := i0; i < i1; i++ {
-			for j := j0; j < j1; j++ {
-				out.Cells[i*s.cols+j] = w.Cell(bignum.FromTwosComplement(join(limbs[:0], sums.Data[(i-i0)*planes*sums.Cols+j-j0:], planes, sums.Cols, uint(c.width))))
-			}
+		for i := range i1 - i0 {
+			c.store(out.Cells[(i0+i)*s.cols:][j0:j1], sums.RowRange(i*planes, (i+1)*planes), t.Bits, &writers[worker])
 		}
 		return nil
 	})
+}
+
+// store turns each column of digits into the cell of an entry of at most the given length.
+func (c cut) store(cells []int64, digits grid.Words, length int, w *slab.Writer) {
+	width := uint(c.width)
+	if length < 62 { // arithmetic modulo 2^64 is enough
+		clear(cells)
+		for d := range digits.Rows {
+			for j, x := range digits.Row(d) {
+				cells[j] += int64(x << (uint(d) * width))
+			}
+		}
+		return
+	}
+	var limbs [2*maxDigits + 2]uint64
+	for j := range cells {
+		cells[j] = w.SignedCell(join(limbs[:0], digits.Data[j:], digits.Rows, digits.Stride, width))
+	}
 }
 
 // accumulate adds the digits of a·b to sums, which has a row for each digit of each row.

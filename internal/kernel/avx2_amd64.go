@@ -10,7 +10,7 @@ var avx2 = loops{
 	name: "avx2", rate: 8,
 	load: load2, strip: strip2, rows: &rowsAVX2,
 	shortCols: 16, shortRate: 60, shortTile: shortTileAVX2,
-	fold: fold2, scale: scale2, dot: dotGeneric,
+	fold: fold2, scale: scale2, dot: dot2,
 	mulEach: mulEach2, butterfly: butterfly2,
 }
 
@@ -51,6 +51,14 @@ func strip2(m *Multiplier, a, next grid.Words) {
 		}
 		tileAVX2(&m.sums[j], &m.left[0], &m.packed[j/group2*3*m.depth*lanes2], m.depth)
 	}
+}
+
+func dot2(m *Modulus, a, b []uint64) uint64 {
+	const half = LowBits / 2
+	n := len(a) &^ (lanes2 - 1)
+	low, middle, high := dotAVX2(&a[0], &b[0], n)
+	top, bottom := dot128(a[n:], b[n:])
+	return m.reduceSum(low+middle<<half&lowMask+bottom&lowMask, high+middle>>half+(top<<(64-LowBits)|bottom>>LowBits))
 }
 
 // centred returns w as a number in [-P/2, P/2], and that number over P.

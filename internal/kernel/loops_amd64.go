@@ -89,6 +89,11 @@ func splitRowAVX2(dst *uint64, plane int, src *uint64, stride int, groups int, m
 //go:noescape
 func tileAVX2(sums *uint64, left *uint64, panel *uint64, depth int)
 
+// dotAVX2 sums the products of the halves of a multiple of four words.
+//
+//go:noescape
+func dotAVX2(a *uint64, b *uint64, n int) (low uint64, middle uint64, high uint64)
+
 // foldAVX2 is foldAVX512 for a multiple of four words.
 //
 //go:noescape

@@ -1716,6 +1716,63 @@ row_test:
 	VZEROUPPER
 	RET
 
+// func dotAVX2(a *uint64, b *uint64, n int) (low uint64, middle uint64, high uint64)
+// Requires: AVX, AVX2
+TEXT ·dotAVX2(SB), $0-48
+	MOVQ         a+0(FP), AX
+	MOVQ         b+8(FP), CX
+	MOVQ         $0x0000000003ffffff, DX
+	VMOVQ        DX, X0
+	VPBROADCASTQ X0, Y0
+	VPXOR        Y1, Y1, Y1
+	VPXOR        Y2, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	MOVQ         n+16(FP), DX
+	JMP          loop_test
+
+loop:
+	VMOVDQU  (AX), Y4
+	VPSRLQ   $0x1a, Y4, Y5
+	VPAND    Y0, Y4, Y4
+	VMOVDQU  (CX), Y6
+	VPSRLQ   $0x1a, Y6, Y7
+	VPAND    Y0, Y6, Y6
+	VPMULUDQ Y4, Y6, Y8
+	VPADDQ   Y8, Y1, Y1
+	VPMULUDQ Y4, Y7, Y4
+	VPADDQ   Y4, Y2, Y2
+	VPMULUDQ Y5, Y6, Y4
+	VPADDQ   Y4, Y2, Y2
+	VPMULUDQ Y5, Y7, Y4
+	VPADDQ   Y4, Y3, Y3
+	ADDQ     $0x00000020, AX
+	ADDQ     $0x00000020, CX
+	SUBQ     $0x04, DX
+
+loop_test:
+	CMPQ         DX, $0x04
+	JGE          loop
+	VEXTRACTI128 $0x01, Y1, X0
+	VPADDQ       X0, X1, X1
+	VPSHUFD      $0x4e, X1, X0
+	VPADDQ       X0, X1, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, low+24(FP)
+	VEXTRACTI128 $0x01, Y2, X0
+	VPADDQ       X0, X2, X2
+	VPSHUFD      $0x4e, X2, X0
+	VPADDQ       X0, X2, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, middle+32(FP)
+	VEXTRACTI128 $0x01, Y3, X0
+	VPADDQ       X0, X3, X3
+	VPSHUFD      $0x4e, X3, X0
+	VPADDQ       X0, X3, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, high+40(FP)
+	VZEROUPPER
+	RET
+
 // func foldAVX2(dst *uint64, lo *uint64, hi *uint64, n int, p float64, by *float64, keep uint64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·foldAVX2(SB), $0-56

@@ -95,6 +95,21 @@ func (v *Vec) limbs(cell int64) []uint64 {
 	return s[offset : offset+length : offset+length]
 }
 
+// Low128 returns the last 128 bits of entry i in two's complement.
+func (v *Vec) Low128(i int) (hi, lo uint64) {
+	cell := v.Cells[i]
+	sign := uint64(cell >> 63)
+	if Inline(cell) {
+		return sign, uint64(cell)
+	}
+	mag := v.limbs(cell)
+	if len(mag) > 1 {
+		hi = mag[1]
+	}
+	lo, borrow := bits.Sub64(mag[0]^sign, sign, 0)
+	return (hi ^ sign) - sign - borrow, lo
+}
+
 // LimbLen returns the number of limbs of entry i.
 func (v *Vec) LimbLen(i int) int {
 	if cell := v.Cells[i]; Inline(cell) {
@@ -150,8 +165,8 @@ func (v *Vec) LongestBits(lo, hi int, s Summary) int {
 		return s.InlineBits
 	}
 	var top uint64
-	for i := lo; i < hi && top < 1<<63; i++ {
-		if cell := v.Cells[i]; !Inline(cell) {
+	for _, cell := range v.Cells[lo:hi] {
+		if !Inline(cell) {
 			if mag := v.limbs(cell); len(mag) == s.Longest {
 				top |= mag[len(mag)-1]
 			}

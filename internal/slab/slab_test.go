@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/big"
 	"testing"
+
+	"github.com/zmat-go/zmat/internal/bignum"
 )
 
 func TestEntriesComeBack(t *testing.T) {
@@ -29,6 +31,16 @@ func TestEntriesComeBack(t *testing.T) {
 	}
 	if g := Gather(clone, []int{0, 50}); g.Int(0).Cmp(xs[40]) != 0 || g.Int(1).Cmp(xs[50]) != 0 {
 		t.Error("Gather lost an entry")
+	}
+	for i, x := range xs[:48] {
+		wrapped := new(big.Int).And(x, new(big.Int).Sub(new(big.Int).Lsh(big.NewInt(1), 192), big.NewInt(1)))
+		limbs := append(bignum.Limbs(wrapped), 0, 0, 0)[:3]
+		if v.Cells[0] = v.Writer().SignedCell(limbs); v.Int(0).Cmp(x) != 0 || Inline(v.Cells[0]) != Inline(first.Cells[i]) {
+			t.Errorf("%v came back as %v", x, v.Int(0))
+		}
+		if hi, lo := first.Low128(i); hi != limbs[1] || lo != limbs[0] {
+			t.Errorf("%v ends in %x %x", x, hi, lo)
+		}
 	}
 	for _, x := range []int64{math.MinInt64, math.MaxInt64, -Limit, Limit, 1 - Limit} {
 		if v.Writer().SetInt64(0, x); v.Int(0).Cmp(big.NewInt(x)) != 0 {

@@ -68,6 +68,30 @@ func (w *Writer) Cell(mag []uint64, negative bool) (cell int64) {
 	return cell
 }
 
+// SignedCell is Cell for a few limbs in two's complement.
+func (w *Writer) SignedCell(limbs []uint64) int64 {
+	sign, n := uint64(int64(limbs[len(limbs)-1])>>63), 0
+	var others uint64
+	for _, limb := range limbs[1:] {
+		others |= limb ^ sign
+	}
+	if x := int64(limbs[0]); others == 0 && Inline(x) && uint64(x>>63) == sign {
+		return x
+	}
+	if w.used+len(limbs) > len(w.slab) {
+		w.Expect(len(limbs))
+	}
+	mag, carry := w.slab[w.used:][:len(limbs)], sign&1
+	for i, limb := range limbs {
+		if mag[i], carry = bits.Add64(limb^sign, 0, carry); mag[i] != 0 {
+			n = i + 1
+		}
+	}
+	cell := Limit | w.index<<(2*fieldBits) | int64(w.used)<<fieldBits | int64(n)
+	w.used += n
+	return (cell ^ int64(sign)) - int64(sign)
+}
+
 // SetLimbs sets entry i from a magnitude and a sign.
 func (w *Writer) SetLimbs(i int, mag []uint64, negative bool) { w.v.Cells[i] = w.Cell(mag, negative) }
 

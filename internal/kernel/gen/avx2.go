@@ -20,6 +20,7 @@ func avx2() {
 		build.VPERMQ(operand.U8(0xd8), x, x)
 	})
 	tile2()
+	dot2()
 	fold2()
 	scale2()
 	mulEach2()
@@ -133,6 +134,37 @@ func tile2() {
 		advance(8, products)
 		advance(2*maxCols, sums)
 	})
+	leave()
+}
+
+func dot2() {
+	function("dotAVX2", "(a, b *uint64, n int) (low, middle, high uint64)", "sums the products of the halves of a multiple of four words.")
+	a, b, mask := param("a"), param("b"), spread(constant(1<<halfBits-1))
+	acc := [3]reg.VecVirtual{zero2(), zero2(), zero2()}
+	halves := func(from reg.Register) [2]reg.VecVirtual {
+		low, high := load2(at(from, 0)), build.YMM()
+		build.VPSRLQ(operand.U8(halfBits), low, high)
+		build.VPAND(mask, low, low)
+		return [2]reg.VecVirtual{low, high}
+	}
+	repeat("loop", param("n"), 4, func() {
+		x, y := halves(a), halves(b)
+		for k := range 4 {
+			product, sum := build.YMM(), acc[k/2+k%2]
+			build.VPMULUDQ(x[k/2], y[k%2], product)
+			build.VPADDQ(product, sum, sum)
+		}
+		advance(4, a, b)
+	})
+	for k, y := range acc {
+		t, r := build.XMM(), build.GP64()
+		build.VEXTRACTI128(operand.U8(1), y, t)
+		build.VPADDQ(t, y.AsX(), y.AsX())
+		build.VPSHUFD(operand.U8(0x4e), y.AsX(), t)
+		build.VPADDQ(t, y.AsX(), t)
+		build.VMOVQ(t, r)
+		build.Store(r, build.ReturnIndex(k))
+	}
 	leave()
 }
 
