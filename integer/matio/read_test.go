@@ -214,6 +214,7 @@ func TestOptionsGiveTheOtherReading(t *testing.T) {
 var refusals = []struct{ text, place, cause string }{
 	{"", "1:1", "empty"},
 	{"# only this\n", "1:1", "empty"},
+	{"\n,,\n,,\n", "2:1", "no line is a row of numbers"},
 	{"a,b\n", "1:1", "no line is a row of numbers"},
 	{"1 3\n1 1/0 2\n", "2:3", "denominator is zero"},
 	{"1 3\n1 4/3/2 2\n", "2:3", "not a number"},

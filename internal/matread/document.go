@@ -92,9 +92,12 @@ func (d *document) cutLine(s span) (line, rest span) {
 	return span{s.hi, s.hi}, span{s.hi, s.hi}
 }
 
-// lastLine returns the last line of s that is not blank.
+// lastLine returns the last line of s that is not blank, or else nothing at its start.
 func (d *document) lastLine(s span) span {
-	end := d.trim(s).hi
+	end := s.hi
+	for end > s.lo && blank[d.text[end-1]] {
+		end--
+	}
 	return span{s.lo + bytes.LastIndexByte(d.text[s.lo:end], '\n') + 1, end}
 }
 
