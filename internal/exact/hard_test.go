@@ -165,6 +165,20 @@ func TestSmallSystems(t *testing.T) {
 	})
 }
 
+// Clearing its denominators can make a matrix too large for the method that it seemed to suit.
+func TestSingularAtTheEdgeOfTiny(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for n := 2; n <= 16; n++ {
+		for _, denBits := range []int{1, 3, 8, 30} {
+			a := sample.Dense(n, n, sample.Fractions(rng, 6, denBits))
+			d, _ := New(Config{Workers: 1})
+			if _, err := d.Inverse(t.Context(), sample.Build(n, n, func(i, j int) *big.Rat { return a.At(i%(n-1), j) })); !errors.Is(err, fault.ErrSingular) {
+				t.Fatalf("n = %d: %v", n, err)
+			}
+		}
+	}
+}
+
 func TestEmptyShapes(t *testing.T) {
 	everyMethod(t, func(t *testing.T, fresh func() Domain) {
 		ctx := t.Context()

@@ -2,6 +2,7 @@ package exact
 
 import (
 	"context"
+	"errors"
 	"math/big"
 	"math/bits"
 
@@ -16,11 +17,14 @@ import (
 )
 
 func (r *run) Inverse(ctx context.Context, a *matrix) (x *matrix, err error) {
-	switch a = a.Settled(); {
-	case a.Sparse() && a.Stored() < a.Rows:
-		return nil, fault.ErrSingular
-	case r.isTiny(a, a.Rows):
-		x, err = r.solveSquare(ctx, a, ratmat.Identity(a.Rows), solveOptions{})
+	a, err = a.Settled(), errUnlucky
+	if r.isTiny(a, a.Rows) {
+		x, err = r.solveSquare(ctx, a, ratmat.Identity(a.Rows), solveOptions{doubtful: true})
+	}
+	switch {
+	case !errors.Is(err, errUnlucky):
+	case a.Stored() < a.Rows:
+		err = fault.ErrSingular
 	case clearsBetterByColumn(ctx, a):
 		if x, err = r.invert(ctx, a.Transpose()); err == nil {
 			x = x.Transpose()

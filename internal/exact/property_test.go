@@ -2,6 +2,7 @@ package exact
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"math/big"
 	"math/rand/v2"
@@ -39,9 +40,11 @@ var moduli = []*big.Int{
 	new(big.Int).Sub(new(big.Int).Lsh(big.NewInt(1), 255), big.NewInt(19)),
 }
 
-// trials runs a test on n seeds, a quarter of them modulo a prime.
+var scale = flag.Int("scale", 2, "multiplies the number of seeds in the property tests")
+
+// trials runs a test on some multiple of n seeds, a quarter of them modulo a prime.
 func trials(t *testing.T, n int, test func(trial)) {
-	for seed := range n {
+	for seed := range n * *scale {
 		c := trial{T: t, Rand: rand.New(rand.NewPCG(uint64(seed), 7)), seed: seed}
 		if seed%4 == 3 {
 			c.modulus = moduli[seed/4%len(moduli)]

@@ -17,7 +17,7 @@ import (
 
 type solveOptions struct {
 	// doubtful means that the matrix may be singular. If it is so modulo the
-	// first prime, the error is errUnlucky.
+	// first prime, the error is errUnlucky; a tiny one gives fault.ErrSingular.
 	doubtful bool
 	giveUp   int // as in a job
 }
@@ -26,7 +26,7 @@ type solveOptions struct {
 var errUnlucky = errors.New("singular modulo a prime")
 
 // solveSquare returns a⁻¹·b, not in lowest terms. Unless the options doubt it, a
-// is nonsingular or tiny; a tiny one may give fault.ErrSingular.
+// is nonsingular.
 func (r *run) solveSquare(ctx context.Context, a, b *matrix, options solveOptions) (x *matrix, err error) {
 	// With a = R⁻¹·a'·C⁻¹, of which one scale is trivial, and R·b = b'·D⁻¹, the
 	// solution is C·a'⁻¹·b'·D⁻¹.
