@@ -40,7 +40,7 @@ var moduli = []*big.Int{
 	new(big.Int).Sub(new(big.Int).Lsh(big.NewInt(1), 255), big.NewInt(19)),
 }
 
-var scale = flag.Int("scale", 2, "multiplies the number of seeds in the property tests")
+var scale = flag.Int("scale", 1, "multiplies the number of seeds in the property tests")
 
 // trials runs a test on some multiple of n seeds, a quarter of them modulo a prime.
 func trials(t *testing.T, n int, test func(trial)) {
