@@ -54,6 +54,8 @@ func TestCorpus(t *testing.T) {
 				t.Run([]string{"rank", "det", "inv", "solve"}[k], func(t *testing.T) {
 					switch rows, _ := a.Dims(); {
 					case want[k] == "-":
+					case rows > 300 && testing.Short():
+						t.Skip("short run")
 					case k == 2 && rows > 400 && os.Getenv("ZMAT_SLOW") == "":
 						t.Skip("hundreds of megabytes of digits; set ZMAT_SLOW=1")
 					default:

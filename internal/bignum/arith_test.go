@@ -23,10 +23,11 @@ func signed(rng *rand.Rand, n int) *big.Int {
 }
 
 func TestAgainstMathBig(t *testing.T) {
+	lowerThresholds(t)
 	kernel.Each(func(name string) {
 		rng := rand.New(rand.NewPCG(1, 1))
 		m, d := mulMin(), divMin()
-		for _, size := range [][2]int{{1, 1}, {m - 1, m}, {m, m}, {m + 1, 9 * m}, {d, d - 1}, {d, d + 1}, {d + 9, 2 * d}} {
+		for _, size := range [][2]int{{1, 1}, {m - 1, m}, {m, m}, {m + 1, 9 * m}, {d, d - 1}, {d, d + 1}, {d + 9, 2 * d}, {2100, 2500}, {17000, 16500}} {
 			x, y := signed(rng, size[0]), signed(rng, size[1])
 			z := new(big.Int).Mul(x, y)
 			if Mul(new(big.Int), x, y).Cmp(z) != 0 || Mul(y, y, y.Set(x)).Cmp(new(big.Int).Mul(x, x)) != 0 {
@@ -44,9 +45,10 @@ func TestAgainstMathBig(t *testing.T) {
 }
 
 func TestDecimal(t *testing.T) {
+	lowerThresholds(t)
 	rng := rand.New(rand.NewPCG(1, 1))
 	xs := []*big.Int{new(big.Int), big.NewInt(-7), new(big.Int).SetUint64(limbBase)}
-	for _, n := range []int{1, 2, 3, printShort, printShort + 1, parseMin / limbDigits, 300, printMin() - 1, printMin(), 2*printMin() + 5} {
+	for _, n := range []int{1, 2, 3, printShort, printShort + 1, parseMin / limbDigits, 300, printMin() - 1, printMin(), 2*printMin() + 5, 5000} {
 		power := new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n*limbDigits+n/4)), nil)
 		xs = append(xs, signed(rng, n), power, new(big.Int).Sub(power, big.NewInt(1)))
 	}

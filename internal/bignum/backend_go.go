@@ -3,6 +3,7 @@
 package bignum
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 
@@ -18,9 +19,12 @@ const Backend = "go"
 // them: in limbs, and for parsing in digits.
 const parseMin = 40 * limbDigits
 
-func mulMin() int   { return kernel.Pick(800, 2000, 16000) }
+func mulMin() int   { return cmp.Or(forcedMulMin, kernel.Pick(800, 2000, 16000)) }
 func divMin() int   { return 3 * mulMin() }
 func printMin() int { return 6 * mulMin() }
+
+// forcedMulMin lets tests reach deep recursion with short numbers.
+var forcedMulMin int
 
 // gcdLong declines: Euclid has the subquadratic method itself.
 func gcdLong(_, _ []uint64) []uint64 { return nil }

@@ -1,0 +1,10 @@
+//go:build !gmp
+
+package bignum
+
+import "testing"
+
+func lowerThresholds(t *testing.T) {
+	forcedMulMin = 70
+	t.Cleanup(func() { forcedMulMin = 0 })
+}
