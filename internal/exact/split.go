@@ -55,6 +55,7 @@ type Split struct {
 	cleared          *matrix // A', of a square A
 	plan             *factor.Plan
 	imageCost        float64
+	operandBytes     float64
 	operandBits      int64 // bounds a numerator of a square A times the denominators of a column
 
 	check *rowCheck
@@ -91,7 +92,13 @@ func NewSplit(ctx context.Context, c Config, op Op, operands []*matrix) (*Split,
 		err = fault.CheckDense(s.Rows, s.Cols)
 	}
 	if err == nil {
-		err = budget.Check(ctx, s.imageBytes(), "one image")
+		// A matrix shares its memory with what is made of it, unless it has fractions.
+		for _, m := range operands {
+			if s.operandBytes += m.Footprint(); m.Den != nil {
+				s.operandBytes += m.Footprint()
+			}
+		}
+		err = budget.Check(ctx, s.operandBytes+s.imageBytes(), "one image")
 	}
 	return s, err
 }
@@ -201,15 +208,18 @@ func (s *Split) Fractions() bool { return s.Op == OpInverse }
 // ImageCost estimates the nanoseconds of a full image on one core.
 func (s *Split) ImageCost() float64 { return s.imageCost }
 
-// imageBytes estimates the memory that work on one image takes: the operands
-// and their residues, the image, and as much again for scratch.
+// imageBytes estimates the memory that work on one image takes: the residues of
+// the operands, the image, and as much again for scratch.
 func (s *Split) imageBytes() float64 {
 	words := 2 * float64(s.Size())
 	for _, o := range s.operands {
-		words += 2 * float64(o.m.Stored())
+		words += float64(o.m.Stored())
 	}
 	return 8 * words
 }
+
+// Free returns the bytes of the memory budget that the operands leave.
+func (s *Split) Free(ctx context.Context) float64 { return float64(budget.Of(ctx)) - s.operandBytes }
 
 // Block returns the rows [lo, hi) that have the given entries, which are as for
 // ratmat.Fractions.

@@ -2,11 +2,14 @@ package exact
 
 import (
 	"context"
+	"errors"
 	"math/bits"
 	"slices"
 
 	"github.com/zmat-go/zmat/internal/algebra"
+	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/dense"
+	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
 	"github.com/zmat-go/zmat/internal/kernel"
 	"github.com/zmat-go/zmat/internal/mat"
@@ -101,14 +104,26 @@ func (s *Split) drawCheck(ctx context.Context, length int64) error {
 // that come from elsewhere.
 func (s *Split) Prove(ctx context.Context, lo int, x *matrix) (bool, error) {
 	rows := func(m *matrix) *matrix { return m.Slice(lo, lo+x.Rows, 0, m.Cols) }
-	isProduct := func(a, b, c *matrix) (bool, error) {
-		product, err := s.prover().Mul(ctx, a, b)
+	ctx = budget.With(ctx, int64(s.Free(ctx)/3))
+	if s.Op == OpMul {
+		return s.prover().isProduct(ctx, rows(s.operands[0].m), s.operands[1].m, x)
+	}
+	return s.prover().isProduct(ctx, x, s.operands[0].m, rows(ratmat.Identity(s.Rows)))
+}
+
+// isProduct compares a·b with c, as many columns at a time as fit the budget.
+func (r *run) isProduct(ctx context.Context, a, b, c *matrix) (bool, error) {
+	product, err := r.Mul(ctx, a, b)
+	if !errors.Is(err, fault.ErrLimit) || b.Cols < 2 {
 		return err == nil && ratmat.Equal(product, c), err
 	}
-	if s.Op == OpMul {
-		return isProduct(rows(s.operands[0].m), s.operands[1].m, x)
+	part := func(lo, hi int) (bool, error) {
+		return r.isProduct(ctx, a, b.Slice(0, b.Rows, lo, hi), c.Slice(0, c.Rows, lo, hi))
 	}
-	return isProduct(x, s.operands[0].m, rows(ratmat.Identity(s.Rows)))
+	if right, err := part(0, b.Cols/2); !right {
+		return false, err
+	}
+	return part(b.Cols/2, b.Cols)
 }
 
 func (s *Split) prover() *run { return &run{Config: Config{Workers: s.run.Workers, Proof: true}} }

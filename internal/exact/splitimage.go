@@ -6,7 +6,6 @@ import (
 	"sync"
 
 	"github.com/zmat-go/zmat/ecfield"
-	"github.com/zmat-go/zmat/internal/budget"
 	"github.com/zmat-go/zmat/internal/dense"
 	"github.com/zmat-go/zmat/internal/factor"
 	"github.com/zmat-go/zmat/internal/fault"
@@ -95,7 +94,7 @@ func (s *Split) Each(ctx context.Context, mods []*kernel.Modulus, known *Known, 
 	if known != nil {
 		extra = newOperands(known.Values)
 	}
-	workers, fit := s.run.Workers, int(min(max(1, float64(budget.Of(ctx))/2/(s.imageBytes()+1)), 1<<20))
+	workers, fit := s.run.Workers, int(min(max(1, s.Free(ctx)/2/(s.imageBytes()+1)), 1<<20))
 	size := min(fit, residue.EvenBatch(len(mods), workers))
 	for some := range slices.Chunk(mods, size) {
 		operands, err := newBatch(ctx, workers, s.operands, some)

@@ -54,7 +54,7 @@ func (j *Job) cut(ctx context.Context, images []*image) (blocks []block, err err
 		}
 		return 8 * words
 	}
-	limit := min(float64(budget.Of(ctx))/blockShare, maxBlock)
+	limit := min(j.split.Free(ctx)/blockShare, maxBlock)
 	for lo, hi := 0, 1; lo < j.split.Rows; lo, hi = hi, hi+1 {
 		start := bytesBefore(lo)
 		if err := budget.Check(ctx, rowShare*(bytesBefore(hi)-start), "one row of the result"); err != nil {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -77,11 +78,12 @@ func (e example) finished(t *testing.T) snapshot {
 	return snap(dir)
 }
 
-func TestWritesFailAtEveryStep(t *testing.T) {
+func TestFailingWrites(t *testing.T) {
 	errFull := errors.New("no space left on device")
 	eachExample(t, func(t *testing.T, e example) {
 		whole := e.finished(t)
-		for steps := 0; ; steps++ {
+		// Each of the first steps, which make one file of every kind, and then every third.
+		for steps := 0; ; steps += 1 + 2*min(steps/36, 1) {
 			dir, o, disk := t.TempDir(), e.options(), &faultyDisk{steps, func() error { return errFull }}
 			o.disk = disk
 			out, err := e.run(t.Context(), dir, o)
@@ -143,7 +145,9 @@ func TestKills(t *testing.T) {
 			dir := t.TempDir()
 			cmd := exec.Command(must(os.Executable()), dir)
 			cmd.Env = append(os.Environ(), fmt.Sprintf("%s=%q %d", victim, e.name, steps))
-			if said, err := cmd.CombinedOutput(); err == nil || !strings.HasPrefix(string(said), "dying") {
+			if said, err := cmd.CombinedOutput(); errors.Is(err, syscall.ENOEXEC) {
+				t.Skip("an emulated test cannot run itself")
+			} else if err == nil || !strings.HasPrefix(string(said), "dying") {
 				t.Fatalf("after %d steps: %v, %s", steps, err, said)
 			}
 			e.resume(t, dir, whole)

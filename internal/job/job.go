@@ -53,11 +53,13 @@ type Options struct {
 // the context ends, it stops the work.
 type Cluster func(ctx context.Context, shares []int, n int, watch func() error) error
 
-// Stats tells what the main process of a job has done.
+// Stats tells what one process has done for a job.
 type Stats struct {
 	// Full and Corrected count the images that it has computed or had computed,
 	// and Resumed those that it has found.
 	Full, Corrected, Resumed int
+	// Missing counts those that the plan lacks, for the main process.
+	Missing int
 	// Errors is the most entries that correction has recovered in one image.
 	Errors int
 }
@@ -174,7 +176,7 @@ func (j *Job) unshelve(ctx context.Context) error {
 
 // Stats returns what has been done so far.
 func (j *Job) Stats() Stats {
-	s := Stats{Errors: j.errors}
+	s := Stats{Missing: len(j.missing()), Errors: j.errors}
 	for prime, im := range j.images {
 		switch {
 		case im.form == unlucky:

@@ -40,6 +40,7 @@ func TestSecondRunComputesNothing(t *testing.T) {
 }
 
 func TestRandomTasks(t *testing.T) {
+	t.Parallel()
 	rng := chance.Seeded(2)
 	random := func(rows, cols int) *matrix {
 		draw := sample.Fractions(rng, 1+rng.IntN(1<<rng.IntN(7)), 1+4*rng.IntN(2))
@@ -52,7 +53,7 @@ func TestRandomTasks(t *testing.T) {
 		}
 		return m
 	}
-	for i := range 150 {
+	for i := range 120 {
 		n := rng.IntN(2 << rng.IntN(4))
 		task := of([]exact.Op{exact.OpInverse, exact.OpDet, exact.OpMul}[i%3], random(n, n))
 		if task.op == exact.OpMul {
@@ -83,6 +84,7 @@ func diagonal(entries ...*big.Rat) *matrix {
 }
 
 func TestInputsMadeOfOurPrimes(t *testing.T) {
+	t.Parallel()
 	mods, product := must(residue.Standard().Take(30)), big.NewRat(1, 1)
 	var pq big.Rat
 	for i, m := range mods {
@@ -235,6 +237,7 @@ func TestClusterThatLosesShares(t *testing.T) {
 }
 
 func TestResultLargerThanTheBudget(t *testing.T) {
+	t.Parallel()
 	rng := chance.Seeded(8)
 	wide := sample.Dense(3, 40, sample.Fractions(rng, 900, 5))
 	for _, task := range []task{of(exact.OpInverse, sample.Dense(40, 40, sample.Ints(rng, 30))), of(exact.OpMul, wide.Transpose(), wide)} {

@@ -107,11 +107,15 @@ func (j *Job) saveKnown(ctx context.Context, blocks []*matrix, open []int32) (_ 
 		}
 	}
 	// In the file, entries do not share their denominators.
-	var limbs int
+	var length int
 	for _, x := range blocks {
-		limbs += limbsOf(x.Num) + limbsOf(x.Den)
+		for t := range x.Stored() {
+			if length += x.Num.BitLen(t) / 8; x.Den != nil {
+				length += x.Den.BitLen(t) / 8
+			}
+		}
 	}
-	if j.knownBytes(8*limbs, len(open)) > j.room(ctx) {
+	if j.knownBytes(length, len(open)) > j.room(ctx) {
 		return nil, nil
 	}
 	var buffer bytes.Buffer

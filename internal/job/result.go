@@ -6,9 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-
-	"github.com/zmat-go/zmat/internal/budget"
-	"github.com/zmat-go/zmat/internal/slab"
 )
 
 // keepShare is the part of the memory budget that may hold values between steps:
@@ -17,21 +14,11 @@ const keepShare = 4
 
 // room returns how many bytes of that are free.
 func (j *Job) room(ctx context.Context) float64 {
-	room := float64(budget.Of(ctx)) / keepShare
+	room := j.split.Free(ctx) / keepShare
 	for _, k := range j.known {
 		room -= k.bytes
 	}
 	return room
-}
-
-// limbsOf counts the limbs of the entries of v that are not inline.
-func limbsOf(v *slab.Vec) (limbs int) {
-	for t := 0; v != nil && t < v.Len(); t++ {
-		if !slab.Inline(v.Cells[t]) {
-			limbs += v.LimbLen(t)
-		}
-	}
-	return limbs
 }
 
 // findings are the blocks and the open places of a result that is known well
@@ -60,7 +47,7 @@ func (j *Job) survey(ctx context.Context) (found findings, err error) {
 			return findings{}, err
 		}
 		found.values, found.open = append(found.values, x), append(found.open, open...)
-		if room -= float64(8 * (2*x.Stored() + limbsOf(x.Num))); room < 0 {
+		if room -= x.Footprint(); room < 0 {
 			found.values = nil
 		}
 		if len(found.open) == 0 {
@@ -85,6 +72,9 @@ var (
 	errUnfinished = errors.New("the job is not finished")
 	errUnproved   = errors.New("the result has passed its random check and failed its proof; is this machine faulty?")
 )
+
+// Singular reports whether a determinant has been proved zero, with no image.
+func (j *Job) Singular() bool { return j.singular }
 
 // Dims returns the shape of a product or an inverse.
 func (j *Job) Dims() (rows, cols int) { return j.split.Rows, j.split.Cols }

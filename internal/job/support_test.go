@@ -52,6 +52,7 @@ func examples() []example {
 }
 
 func eachExample(t *testing.T, test func(t *testing.T, e example)) {
+	t.Parallel()
 	for _, e := range examples() {
 		t.Run(e.name, func(t *testing.T) {
 			t.Parallel()

@@ -154,7 +154,10 @@ func (j *Job) examine(ctx context.Context, p *exact.Prime, k *known) (*image, er
 	if im.form == corrected {
 		return j.storeCorrected(ctx, p, k, append(places, wrong...))
 	}
-	return j.store(ctx, &image{mod: im.mod, form: full, det: det}, entries)
+	// In memory it keeps the name of its maker, who still answers for the determinant.
+	im.det = det
+	_, err = j.store(ctx, &image{mod: im.mod, form: full, det: det}, entries)
+	return im, err
 }
 
 // examineUnlucky tests the claim that a prime has no image, by trying to compute one.

@@ -31,11 +31,11 @@ func Work(ctx context.Context, dir string, i, n int, o Options) (_ Stats, err er
 	if j.id, err = j.identify(); err != nil {
 		return Stats{}, unusable(jobFile, err)
 	}
-	if j.plan, err = j.readPlan(ctx); err != nil {
+	whole, err := j.readPlan(ctx)
+	if err != nil {
 		return Stats{}, unusable(planFile, err)
 	}
-	own := j.plan.share(i, n)
-	lacking := slices.DeleteFunc(own, func(e errand) bool { return ctx.Err() != nil || j.intact(e) })
+	lacking := slices.DeleteFunc(whole.share(i, n), func(e errand) bool { return ctx.Err() != nil || j.intact(e) })
 	if len(lacking) == 0 {
 		return Stats{}, ctx.Err()
 	}

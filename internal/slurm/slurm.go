@@ -44,9 +44,20 @@ const (
 	pollShare, minPoll, maxPoll = 8, 200 * time.Millisecond, 30 * time.Second
 	// maxFailures is how many looks in a row may fail, as when the controller restarts.
 	maxFailures = 10
-	// grace is how long sbatch and scancel may take after an interruption.
-	grace = 10 * time.Second
 )
+
+// Grace is how long sbatch, and then scancel, may take after an interruption.
+const Grace = 10 * time.Second
+
+// NotCancelled is the error of a job that may have been left running.
+type NotCancelled struct {
+	id    string
+	cause error
+}
+
+func (e *NotCancelled) Error() string {
+	return fmt.Sprintf("job %s may still be running: %v", e.id, e.cause)
+}
 
 // Check reports whether Slurm's commands are there and the options can be passed on.
 func (a *Array) Check() error {
@@ -79,10 +90,10 @@ func (a *Array) Run(ctx context.Context, shares []int, n int, watch func() error
 		a.Submitted(id.number, len(shares))
 	}
 	if err = id.wait(ctx, watch); err != nil {
-		ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), grace)
+		ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), Grace)
 		defer stop()
 		if _, failure := output(exec.CommandContext(ctx, "scancel", id.with(id.number)...)); failure != nil {
-			return errors.Join(err, fmt.Errorf("job %s may still be running: %w", id.number, failure))
+			return errors.Join(err, &NotCancelled{id.number, failure})
 		}
 	}
 	return err
@@ -111,18 +122,19 @@ func (a *Array) submit(ctx context.Context, shares []int, n int) (jobID, error) 
 		return jobID{}, err
 	}
 	defer os.Remove(f.Name()) // sbatch takes a copy
-	if _, err := f.WriteString(script); cmp.Or(err, f.Close()) != nil {
-		return jobID{}, fmt.Errorf("cannot write the batch script %s", f.Name())
+	_, err = f.WriteString(script)
+	if err = cmp.Or(err, f.Close()); err != nil {
+		return jobID{}, err
 	}
 	// Later options override earlier ones.
 	cmd := exec.CommandContext(ctx, "sbatch", slices.Concat(
-		[]string{"--job-name=zmat", "--no-requeue", "--chdir=" + a.LogDir, "--output=%A_%a.log"},
+		[]string{"--job-name=zmat", "--no-requeue", "--open-mode=append", "--output=" + logPattern(a.LogDir)},
 		a.Options,
 		[]string{"--parsable", "--array=" + ranges(shares), f.Name(), fmt.Sprint(n)},
 		a.Command,
 	)...)
 	// If sbatch were stopped at once, it could leave a job whose id nobody knows.
-	cmd.Cancel, cmd.WaitDelay = func() error { return os.ErrProcessDone }, grace
+	cmd.Cancel, cmd.WaitDelay = func() error { return os.ErrProcessDone }, Grace
 	text, err := output(cmd)
 	if err != nil {
 		return jobID{}, err
@@ -132,6 +144,15 @@ func (a *Array) submit(ctx context.Context, shares []int, n int) (jobID, error) 
 		return jobID{}, fmt.Errorf("sbatch has printed no job id, but %q", text)
 	}
 	return jobID{found[1], found[2]}, nil
+}
+
+// logPattern names a file in dir for each task. A backslash turns off all of
+// Slurm's replacements, so with one in dir the tasks share a file.
+func logPattern(dir string) string {
+	if strings.Contains(dir, `\`) {
+		return strings.ReplaceAll(dir, `\`, `\\`) + "/tasks.log"
+	}
+	return strings.ReplaceAll(dir, "%", "%%") + "/%A_%a.log"
 }
 
 // ranges writes ascending numbers as sbatch reads them: 0-3,7.

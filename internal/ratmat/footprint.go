@@ -1,0 +1,17 @@
+package ratmat
+
+import "github.com/zmat-go/zmat/internal/slab"
+
+// Footprint estimates the bytes of memory that m takes. Equal neighbours are
+// taken to share their limbs.
+func (m *Matrix) Footprint() float64 {
+	words := float64(len(m.Keys))
+	for _, v := range []*slab.Vec{m.Num, m.Den} {
+		for t := 0; v != nil && t < v.Len(); t++ {
+			if words++; !slab.Inline(v.Cells[t]) && (t == 0 || v.Cells[t] != v.Cells[t-1]) {
+				words += float64(v.LimbLen(t))
+			}
+		}
+	}
+	return 8 * words
+}
