@@ -33,14 +33,17 @@ func (a *app) computeCommand(op operation) *cobra.Command {
 		case int:
 			return a.print(fmt.Appendln(nil, x))
 		case *big.Rat:
-			return a.print(append(matwrite.Number(nil, x, a.style()), '\n'))
+			return a.printNumber(x)
 		}
 		return a.printMatrix(result.(*integer.Matrix))
 	})
 	c.SuggestFor = map[string][]string{
 		"mul": {"multiply", "product"}, "inv": {"inverse", "invert"}, "det": {"determinant"}, "rref": {"echelon"}, "nullspace": {"kernel"},
 	}[c.Name()]
-	if c.Name() == "solve" {
+	switch c.Name() {
+	case "mul", "inv", "det":
+		a.allowJobs(c, op.usage)
+	case "solve":
 		c.Flags().StringVar(&a.witness, "witness", "", "if there is no solution, write the row y that proves it to `FILE`")
 	}
 	return c
@@ -92,6 +95,8 @@ type report struct {
 	Kernel          string   `json:"kernel"`
 	PrimesFull      int      `json:"primes_full"`
 	PrimesCorrected int      `json:"primes_corrected"`
+	PrimesResumed   int      `json:"primes_resumed,omitempty"`
+	PrimesMissing   int      `json:"primes_missing,omitempty"`
 	Errors          int      `json:"errors"`
 	Proved          bool     `json:"proved"`
 	Methods         []string `json:"methods"`
@@ -99,7 +104,10 @@ type report struct {
 }
 
 func reportOf(s integer.Stats) report {
-	return report{s.Time.Seconds(), kernel.Name(), s.PrimesFull, s.PrimesCorrected, s.Errors, s.Proved, append([]string{}, s.Methods...), 0}
+	return report{
+		Seconds: s.Time.Seconds(), Kernel: kernel.Name(), PrimesFull: s.PrimesFull, PrimesCorrected: s.PrimesCorrected,
+		Errors: s.Errors, Proved: s.Proved, Methods: append([]string{}, s.Methods...),
+	}
 }
 
 func (r report) write(w io.Writer) error { return json.NewEncoder(w).Encode(r) }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/big"
 	"os"
 	"strings"
 
@@ -139,13 +140,24 @@ func (a *app) print(text []byte) error {
 	})
 }
 
+func (a *app) printNumber(x *big.Rat) error {
+	return a.print(append(matwrite.Number(nil, x, a.style()), '\n'))
+}
+
 func (a *app) printMatrix(m *integer.Matrix) error { return a.writeMatrix(a.output, m, a.style()) }
 
-func (a *app) writeMatrix(name string, m *integer.Matrix, style matwrite.Style) error {
-	if rows, cols := m.Dims(); style.Format == "" && fault.CheckDense(rows, cols) != nil {
+// fitting replaces the default format if a matrix is too large for it.
+func (a *app) fitting(style matwrite.Style, rows, cols int) matwrite.Style {
+	if style.Format == "" && fault.CheckDense(rows, cols) != nil {
 		a.say("writing Matrix Market, since %dx%d is too large for plain", rows, cols)
 		style.Format = "mtx"
 	}
+	return style
+}
+
+func (a *app) writeMatrix(name string, m *integer.Matrix, style matwrite.Style) error {
+	rows, cols := m.Dims()
+	style = a.fitting(style, rows, cols)
 	return a.emit(name, func(w io.Writer) error { return matwrite.Write(a.ctx, w, inner(m), style) })
 }
 

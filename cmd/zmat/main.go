@@ -9,8 +9,11 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/zmat-go/zmat/internal/slurm"
 )
 
 // The exit statuses.
@@ -24,6 +27,9 @@ const (
 // grace is how long an interrupted command may take to clean up. A read or a write
 // that is blocked never notices the interruption.
 const grace = 700 * time.Millisecond
+
+// mustCancel is set while there may be Slurm tasks, whose cancelling is worth a longer wait.
+var mustCancel atomic.Bool
 
 // errWrong ends a verification that has said what is wrong.
 var errWrong = errors.New("not verified")
@@ -39,10 +45,14 @@ func main() {
 		os.Exit(code)
 	case <-ctx.Done():
 	}
+	wait := grace
+	if mustCancel.Load() {
+		wait += 2 * slurm.Grace
+	}
 	select {
 	case code := <-status:
 		os.Exit(code)
-	case <-time.After(grace):
+	case <-time.After(wait):
 		fmt.Fprintln(os.Stderr, "zmat: interrupted")
 		os.Exit(exitInterrupted)
 	}

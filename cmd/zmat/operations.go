@@ -34,12 +34,12 @@ func ternary[R any](u usage, f func(ctx context.Context, a, b, c *integer.Matrix
 var computations = []operation{
 	binary(usage{
 		use: "mul A B", short: "Multiply two matrices",
-		examples: []string{"zmat mul '[[1,2],[3,4]]' '[5;6]'", "zmat mul A.mtx B.mtx --mod 2^61-1 -o C.mtx"},
+		examples: []string{"zmat mul '[[1,2],[3,4]]' '[5;6]'", "zmat mul A.mtx B.mtx --mod 2^61-1 -o C.mtx", "zmat mul A.mtx B.mtx --checkpoint job -o C.mtx"},
 	}, integer.Mul),
 	unary(usage{
 		use: "inv A", short: "Invert a square matrix",
 		long:     "The exit status is 1 if the matrix is singular.",
-		examples: []string{"zmat inv '[[1,2],[3,4]]'", "zmat inv A.csv --den --to latex"},
+		examples: []string{"zmat inv '[[1,2],[3,4]]'", "zmat inv A.csv --den --to latex", "zmat inv A.mtx --checkpoint job --slurm 100 --sbatch=--time=1:00:00 -o inverse.txt"},
 	}, integer.Inverse),
 	binary(usage{
 		use: "solve A B", short: "Find X with AX = B",
@@ -52,7 +52,7 @@ and yB not 0.`,
 	}, integer.Solve),
 	unary(usage{
 		use: "det A", short: "Print the determinant",
-		examples: []string{"zmat det '[1,2;3,4]'", "zmat gen hilbert 20 | zmat det -"},
+		examples: []string{"zmat det '[1,2;3,4]'", "zmat gen hilbert 20 | zmat det -", "zmat det A.mtx --checkpoint job --plan"},
 	}, integer.Det),
 	unary(usage{
 		use: "rank A", short: "Print the rank",

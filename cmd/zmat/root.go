@@ -20,6 +20,7 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 	flags
+	jobFlags
 	// options go to every computation.
 	options   []integer.Option
 	bar       *progress
@@ -58,6 +59,7 @@ interrupted.`,
 	for _, op := range computations {
 		add("compute", a.computeCommand(op))
 	}
+	add("compute", a.workCommand())
 	add("check", a.verifyCommand(), a.correctCommand())
 	add("files", a.convertCommand(), a.infoCommand(), a.genCommand(), a.benchCommand())
 	a.addFlags(root)

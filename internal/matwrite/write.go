@@ -60,13 +60,18 @@ func (s Style) Check() error {
 	return nil
 }
 
+// checkShape is Check for a matrix of the given shape.
+func (s Style) checkShape(rows, cols int) error {
+	if err := fault.CheckDense(rows, cols); err != nil && !s.Sparse() {
+		return fmt.Errorf("%w; write it as mtx or sms", err)
+	}
+	return s.Check()
+}
+
 // Write writes a whole matrix.
 func Write(ctx context.Context, out io.Writer, m *ratmat.Matrix, style Style) error {
-	if err := style.Check(); err != nil {
+	if err := style.checkShape(m.Rows, m.Cols); err != nil {
 		return err
-	}
-	if err := fault.CheckDense(m.Rows, m.Cols); err != nil && !style.Sparse() {
-		return fmt.Errorf("%w; write it as mtx or sms", err)
 	}
 	m, err := m.Reduced(ctx, par.Workers(style.Workers))
 	if err != nil {
