@@ -307,7 +307,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
-	for k, option := range []matio.Option{matio.WithFormat("xml"), matio.WithFormat(matio.LaTeX), matio.WithDecimalMark(';')} {
+	for k, option := range []matio.Option{matio.WithFormat("xml"), matio.WithFormat(matio.LaTeX), matio.WithDecimalMark(';'), matio.WithSkipRows(1)} {
 		if _, err := matio.Read(strings.NewReader(square), option); err == nil {
 			t.Errorf("option %d was accepted for reading", k)
 		}

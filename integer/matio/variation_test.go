@@ -80,6 +80,17 @@ func TestOrdinaryVariation(t *testing.T) {
 	}
 }
 
+func TestBzip2(t *testing.T) {
+	const packed = "BZh91AY&SY\x93\xb7\x0d\x0c\x00\x00\x02\x58\x00\x00\x10\x00\x04\x3c\x00\x20\x00\x30\xc0\x08\x69\xb2" +
+		"\x88\x23\x27\x8b\xb9\x22\x9c\x28\x48\x49\xdb\x86\x86\x00"
+	if got := parse(t, packed).String(); got != square {
+		t.Errorf("got %s", got)
+	}
+	if _, err := matio.Read(strings.NewReader(packed[:len(packed)-5])); err == nil || !strings.Contains(err.Error(), "truncated") {
+		t.Errorf("a truncated file gives %v", err)
+	}
+}
+
 // Any file that says its size or closes its brackets is refused if it is cut anywhere
 // but between the digits of its last number.
 func TestTruncation(t *testing.T) {

@@ -89,7 +89,9 @@ func (d *document) parse() (m *ratmat.Matrix, err error) {
 	}
 	all, den := d.cutDenominator(span{0, all.hi})
 	if d.SkipRows != nil {
-		all = d.skipLines(all, *d.SkipRows)
+		if all = d.skipLines(all, *d.SkipRows); all.empty() {
+			return nil, d.errorf(all.hi, "there is no matrix after skipping %s", count(*d.SkipRows, "line", "lines"))
+		}
 	}
 	if start, ok := d.findBrackets(all); ok {
 		m, err = d.brackets(all, start)
