@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"os"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -140,6 +141,10 @@ func (a *app) apply() error {
 	const leastLimit = 32 << 20
 	a.ctx = budget.With(a.ctx, a.memory)
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(budget.Of(a.ctx), leastLimit)))
+	// The heap is mostly words without pointers, so collecting early costs little.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
 	if a.threads = par.Workers(a.threads); a.threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(a.threads)
 	}

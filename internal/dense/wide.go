@@ -47,7 +47,7 @@ func (f Field) mulWide(ctx context.Context, c, a, b grid.Words, how kernel.Updat
 	return nil
 }
 
-const wideTaskRows = 32 * kernel.StripRows
+const wideTaskRows = 64 * kernel.StripRows
 
 // halves returns x0, x1 and x0+x1 for the entries of g.
 func halves(g grid.Words) (planes [3]grid.Words) {
@@ -86,17 +86,20 @@ func (f Field) mulWideBlock(c grid.Words, left, right [3]grid.Words, j0 int, how
 	}
 	m.Load(right[2].ColRange(j0, j0+c.Cols))
 	m.Mul(left[2], func(i int, lo, hi []uint64) {
-		out := c.Row(i)
-		for j := range out {
-			low := join(kept.At(4*i, j), kept.At(4*i+1, j))
-			high := join(kept.At(4*i+2, j), kept.At(4*i+3, j))
+		lowLo, lowHi, highLo, highHi := kept.Row(4*i), kept.Row(4*i+1), kept.Row(4*i+2), kept.Row(4*i+3)
+		for j := range lowLo {
+			low, high := join(lowLo[j], lowHi[j]), join(highLo[j], highHi[j])
 			middle := join(lo[j], hi[j]).minus(low).minus(high)
-			// The sum is upper·2^64 + lower.lo.
+			// The sum is upper·2^64 + lower.lo, and upper.hi has at most 10 bits.
 			lower := uint128{0, middle.lo << 32}.plus(low)
 			upper := high.plus(uint128{middle.hi >> 32, middle.hi<<32 | middle.lo>>32}).plus(uint128{0, lower.hi})
 			_, r := f.DivMod(upper.hi, upper.lo)
-			_, r = f.DivMod(r, lower.lo)
-			f.update(&out[j], r, how)
+			_, lowLo[j] = f.DivMod(r, lower.lo)
+		}
+		if how == kernel.Assign {
+			copy(c.Row(i), lowLo)
+		} else {
+			f.AddEach(c.Row(i), c.Row(i), lowLo, how == kernel.Subtract)
 		}
 	})
 }

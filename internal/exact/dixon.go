@@ -174,7 +174,7 @@ func (l *lifting) step(ctx context.Context) error {
 	}
 	l.digits = append(l.digits, x.Data)
 
-	cost := mat.ApplyCost(l.f, l.helpers[0].a, x.Cols) / 4
+	cost := mat.ApplyCost(l.f, l.helpers[0].a, x.Cols) / 2
 	return par.Spread(ctx, l.workers, len(l.helpers), cost, func(i, inner int) error {
 		h := l.helpers[i]
 		f, digit := h.WithWorkers(inner), h.Scratch(x.Rows, x.Cols)

@@ -211,6 +211,20 @@ func (c cut) store(cells []int64, digits grid.Words, length int, w *slab.Writer)
 		return
 	}
 	var limbs [2*maxDigits + 2]uint64
+	if digits.Rows == 4 && 3*width > 128 { // join, written out for two digits by two
+		mask := uint64(1)<<width - 1
+		s0, s1, s2, s3 := digits.Row(0)[:len(cells)], digits.Row(1)[:len(cells)], digits.Row(2)[:len(cells)], digits.Row(3)[:len(cells)]
+		for j := range cells {
+			t1 := int64(s1[j]) + int64(s0[j])>>(width&63)
+			t2 := int64(s2[j]) + t1>>(width&63)
+			t3 := int64(s3[j]) + t2>>(width&63)
+			d1, d2 := uint64(t1)&mask, uint64(t2)&mask
+			limbs[0], limbs[1] = s0[j]&mask|d1<<(width&63), d1>>(-width&63)|d2<<(2*width&63)
+			limbs[2], limbs[3] = d2>>(-(2*width)&63)|uint64(t3)<<(3*width&63), uint64(t3>>(-(3*width)&63))
+			cells[j] = w.SignedCell(limbs[:4])
+		}
+		return
+	}
 	for j := range cells {
 		cells[j] = w.SignedCell(join(limbs[:0], digits.Data[j:], digits.Rows, digits.Stride, width))
 	}

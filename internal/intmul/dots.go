@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/zmat-go/zmat/internal/bignum"
 	"github.com/zmat-go/zmat/internal/grid"
@@ -45,13 +46,19 @@ func (t *Task) DotsCost(places int) float64 {
 func (m *Multiplier) Dots(ctx context.Context, t *Task, places []ratmat.Key) (*ratmat.Matrix, error) {
 	_, cols := ratmat.Lines(places)
 	a, columns, columnOf := t.A, t.B.PickCols(cols).Transpose(), mat.Positions(cols, t.B.Cols)
+	// The entries of a column lie far apart, but next to those of the next column.
+	order := grid.Indices(len(places))
+	slices.SortFunc(order, func(u, v int) int { return int(int32(places[u]) - int32(places[v])) })
 	byTerms, byDigits := t.dotCosts()
 	out, workers := slab.Make(len(places)), par.Share(m.Workers, t.DotsCost(len(places)))
 	writers := out.Writers(workers)
-	return ratmat.Integers(1, len(places), out), par.Ranges(ctx, workers, len(places), 1+len(places)/(64*workers), func(worker, first, end int) error {
+	return ratmat.Integers(1, len(places), out), par.Ranges(ctx, workers, len(places), 1+len(places)/(16*workers), func(worker, first, end int) error {
 		var d adder
 		var dot sum
-		for u := first; u < end && ctx.Err() == nil; u++ {
+		for _, u := range order[first:end] {
+			if ctx.Err() != nil {
+				break
+			}
 			i, j := places[u].Place()
 			s0, s1 := a.Span(i)
 			t0, t1 := columns.Span(int(columnOf[j]))

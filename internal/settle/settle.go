@@ -275,12 +275,17 @@ func (l *Ledger) drop(ctx context.Context, settled []bool) error {
 	}
 	err := par.Ranges(ctx, l.workers, len(l.rows), 1+1<<16/(len(kept)+1), func(_, lo, hi int) error {
 		for i := lo; i < hi; i++ {
-			old, row := l.rows[i], pool.Get(len(kept))
-			for to, from := range kept {
-				row[to] = old[from]
+			// A row is worth a smaller buffer only once most of it is unused.
+			old, shrink := l.rows[i], 2*len(kept) < cap(l.rows[i])
+			if l.rows[i] = old[:len(kept)]; shrink {
+				l.rows[i] = pool.Get(len(kept))
 			}
-			l.rows[i] = row
-			pool.Put(old)
+			for to, from := range kept {
+				l.rows[i][to] = old[from]
+			}
+			if shrink && i < 2*l.workers { // enough for the images to come
+				pool.Put(old)
+			}
 		}
 		return nil
 	})

@@ -70,22 +70,20 @@ func (w *Writer) Cell(mag []uint64, negative bool) (cell int64) {
 
 // SignedCell is Cell for a few limbs in two's complement.
 func (w *Writer) SignedCell(limbs []uint64) int64 {
-	sign, n := uint64(int64(limbs[len(limbs)-1])>>63), 0
-	var others uint64
-	for _, limb := range limbs[1:] {
-		others |= limb ^ sign
+	n := len(limbs)
+	if w.used+n > len(w.slab) {
+		w.Expect(n)
 	}
-	if x := int64(limbs[0]); others == 0 && Inline(x) && uint64(x>>63) == sign {
-		return x
-	}
-	if w.used+len(limbs) > len(w.slab) {
-		w.Expect(len(limbs))
-	}
-	mag, carry := w.slab[w.used:][:len(limbs)], sign&1
+	mag, sign := w.slab[w.used:][:n], uint64(int64(limbs[n-1])>>63)
+	carry := sign & 1
 	for i, limb := range limbs {
-		if mag[i], carry = bits.Add64(limb^sign, 0, carry); mag[i] != 0 {
-			n = i + 1
-		}
+		mag[i], carry = bits.Add64(limb^sign, 0, carry)
+	}
+	for n > 1 && mag[n-1] == 0 {
+		n--
+	}
+	if n == 1 && mag[0] < Limit {
+		return int64(limbs[0])
 	}
 	cell := Limit | w.index<<(2*fieldBits) | int64(w.used)<<fieldBits | int64(n)
 	w.used += n
