@@ -30,8 +30,11 @@ type lifting struct {
 	*system
 	workers int
 	helpers []helper
-	excess  uint64     // -Q modulo p, where Q is the product of the helpers' primes
-	digits  [][]uint64 // of the solution, its rows in the order of the pivot columns
+	excess  uint64 // -Q modulo p, where Q is the product of the helpers' primes
+	// short, unless empty, is A in the order of the pivots. Steps for one
+	// right-hand side wait for memory, and this is a quarter of the bytes.
+	short  grid.Grid[int16]
+	digits [][]uint64 // of the solution, its rows in the order of the pivot columns
 
 	radix  *residue.Radix
 	euclid bignum.Euclid
@@ -136,6 +139,12 @@ func (l *lifting) start(ctx context.Context) error {
 	}
 	mods := slices.DeleteFunc(all, func(m *kernel.Modulus) bool { return m.P == l.f.P })[:l.helperCount()]
 	operands := newOperands(l.a.m.Pick(l.lu.Rows, l.lu.Cols), l.b.PickRows(l.lu.Rows))
+	if a := operands[0].m; !a.Sparse() && l.b.Cols == 1 && len(mods) == 1 && a.Num.MaxBitLen(0, a.Stored()) <= dense.ShortBits {
+		l.short = grid.New[int16](a.Rows, a.Cols)
+		for t, cell := range a.Num.Cells {
+			l.short.Data[t] = int16(cell)
+		}
+	}
 	b, err := newBatch(ctx, l.workers, operands, mods)
 	if err != nil {
 		return err
@@ -174,13 +183,13 @@ func (l *lifting) step(ctx context.Context) error {
 	}
 	l.digits = append(l.digits, x.Data)
 
-	cost := mat.ApplyCost(l.f, l.helpers[0].a, x.Cols) / 2
+	cost := mat.ApplyCost(l.f, l.helpers[0].a, x.Cols) / 4
 	return par.Spread(ctx, l.workers, len(l.helpers), cost, func(i, inner int) error {
 		h := l.helpers[i]
 		f, digit := h.WithWorkers(inner), h.Scratch(x.Rows, x.Cols)
 		defer f.Release(digit)
 		f.Scale(digit.Data, x.Data, h.shrink)
-		product, err := mat.Apply(ctx, f, h.a, digit)
+		product, err := l.apply(ctx, h, f, digit)
 		if err != nil {
 			return err
 		}
@@ -189,6 +198,25 @@ func (l *lifting) step(ctx context.Context) error {
 		f.Release(product)
 		return nil
 	})
+}
+
+// apply returns A·v modulo the prime of a helper.
+func (l *lifting) apply(ctx context.Context, h helper, f field, v grid.Words) (grid.Words, error) {
+	const half = 26
+	if l.short.Rows == 0 {
+		return mat.Apply(ctx, f, h.a, v)
+	}
+	halves, product := f.Scratch(2, v.Rows), f.Scratch(v.Rows, 1)
+	defer f.Release(halves)
+	low, high := halves.Row(0), halves.Row(1)
+	for j, x := range v.Data {
+		low[j], high[j] = x&(1<<half-1), x>>half
+	}
+	for i := range product.Data {
+		s, t := kernel.ShortDots(l.short.Row(i), low, high)
+		product.Data[i] = h.Add(h.ReduceInt64(s), h.Mul(h.ReduceInt64(t), 1<<half))
+	}
+	return product, nil
 }
 
 // liftGap is how conspicuous a fraction must be.

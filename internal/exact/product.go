@@ -40,7 +40,7 @@ func (r *run) overIntegers(ctx context.Context, a, b *matrix, mul func(a, b *mat
 	if err != nil {
 		return nil, err
 	}
-	return c.Reduced(ctx, r.Workers)
+	return c.ReducedOver(ctx, r.Workers, rowDens, colDens)
 }
 
 func (r *run) multiplier() *intmul.Multiplier {

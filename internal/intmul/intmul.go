@@ -11,6 +11,7 @@ import (
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/ratmat"
 	"github.com/zmat-go/zmat/internal/residue"
+	"github.com/zmat-go/zmat/internal/slab"
 )
 
 // A Multiplier holds the choices for one product.
@@ -166,10 +167,12 @@ func (m *Multiplier) run(ctx context.Context, t *Task) (*ratmat.Matrix, error) {
 	return m.direct(ctx, t.A, t.B)
 }
 
-// split returns the entries of a of at most the given length, and the longer ones.
+// split returns the entries of a that are inline or have at most the given length, and the others.
 func split(a *ratmat.Matrix, bits int) (short, long *ratmat.Matrix) {
-	isLong := func(t int) bool { return 64*a.Num.LimbLen(t) > bits && a.Num.BitLen(t) > bits }
-	if long = a.Filter(isLong); a.Sparse() {
+	isLong := func(t int) bool { return !slab.Inline(a.Num.Cells[t]) && a.Num.BitLen(t) > bits }
+	if long = a.Filter(isLong); long.Stored() == 0 {
+		return a, long
+	} else if a.Sparse() {
 		return a.Filter(func(t int) bool { return !isLong(t) }), long
 	}
 	short = ratmat.Integers(a.Rows, a.Cols, a.Num.Clone())

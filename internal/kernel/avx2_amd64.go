@@ -119,7 +119,9 @@ var rowsAVX2 = rowLoops{
 			addAVX2(&dst[0], &a[0], &b[0], len(dst), p)
 		}
 	},
-	lift:  func(dst []uint64, src []int64, p uint64) { liftAVX2(&dst[0], &src[0], len(src), p) },
-	carry: func(digits, carries, lo, hi []uint64) { carryAVX2(&digits[0], &carries[0], &lo[0], &hi[0], len(lo)) },
-	above: func(words []uint64, last uint64) bool { return aboveAVX2(&words[0], len(words), last) != 0 },
+	lift:       func(dst []uint64, src []int64, p uint64) { liftAVX2(&dst[0], &src[0], len(src), p) },
+	carry:      func(digits, carries, lo, hi []uint64) { carryAVX2(&digits[0], &carries[0], &lo[0], &hi[0], len(lo)) },
+	magnitudes: func(cells []int64) uint64 { return magnitudesAVX2(&cells[0], len(cells)) },
+	shortDots:  func(a []int16, x, y []uint64) (ax, ay int64) { return shortDotsAVX2(&a[0], &x[0], &y[0], len(a)) },
+	above:      func(words []uint64, last uint64) bool { return aboveAVX2(&words[0], len(words), last) != 0 },
 }

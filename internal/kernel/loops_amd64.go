@@ -154,6 +154,16 @@ func carryAVX2(digits *uint64, carries *uint64, lo *uint64, hi *uint64, n int)
 //go:noescape
 func aboveAVX2(words *uint64, n int, last uint64) uint32
 
+// magnitudesAVX2 is Magnitudes.
+//
+//go:noescape
+func magnitudesAVX2(cells *int64, n int) uint64
+
+// shortDotsAVX2 is ShortDots.
+//
+//go:noescape
+func shortDotsAVX2(a *int16, x *uint64, y *uint64, n int) (ax int64, ay int64)
+
 // splitDigitsAVX2 is SplitDigits for four numbers.
 //
 //go:noescape

@@ -2656,6 +2656,76 @@ loop_test:
 	VZEROUPPER
 	RET
 
+// func magnitudesAVX2(cells *int64, n int) uint64
+// Requires: AVX, AVX2
+TEXT ·magnitudesAVX2(SB), $0-24
+	MOVQ  cells+0(FP), AX
+	VPXOR Y0, Y0, Y0
+	MOVQ  n+8(FP), CX
+	JMP   loop_test
+
+loop:
+	VMOVDQU  (AX), Y1
+	VPXOR    Y2, Y2, Y2
+	VPCMPGTQ Y1, Y2, Y2
+	VPXOR    Y2, Y1, Y1
+	VPSUBQ   Y2, Y1, Y1
+	VPOR     Y1, Y0, Y0
+	ADDQ     $0x00000020, AX
+	SUBQ     $0x04, CX
+
+loop_test:
+	CMPQ         CX, $0x04
+	JGE          loop
+	VEXTRACTI128 $0x01, Y0, X1
+	VPOR         X1, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPOR         X1, X0, X1
+	VMOVQ        X1, AX
+	MOVQ         AX, ret+16(FP)
+	VZEROUPPER
+	RET
+
+// func shortDotsAVX2(a *int16, x *uint64, y *uint64, n int) (ax int64, ay int64)
+// Requires: AVX, AVX2
+TEXT ·shortDotsAVX2(SB), $0-48
+	MOVQ  a+0(FP), AX
+	MOVQ  x+8(FP), CX
+	MOVQ  y+16(FP), DX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	MOVQ  n+24(FP), BX
+	JMP   loop_test
+
+loop:
+	VPMOVSXWQ (AX), Y2
+	VPMULDQ   (CX), Y2, Y3
+	VPADDQ    Y3, Y0, Y0
+	VPMULDQ   (DX), Y2, Y2
+	VPADDQ    Y2, Y1, Y1
+	ADDQ      $0x00000008, AX
+	ADDQ      $0x00000020, CX
+	ADDQ      $0x00000020, DX
+	SUBQ      $0x04, BX
+
+loop_test:
+	CMPQ         BX, $0x04
+	JGE          loop
+	VEXTRACTI128 $0x01, Y0, X2
+	VPADDQ       X2, X0, X0
+	VPSHUFD      $0x4e, X0, X2
+	VPADDQ       X2, X0, X2
+	VMOVQ        X2, AX
+	MOVQ         AX, ax+32(FP)
+	VEXTRACTI128 $0x01, Y1, X0
+	VPADDQ       X0, X1, X1
+	VPSHUFD      $0x4e, X1, X0
+	VPADDQ       X0, X1, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, ay+40(FP)
+	VZEROUPPER
+	RET
+
 // func splitDigitsAVX2(dst *uint64, stride int, mags *[4][]uint64, complement *uint64, groups int)
 // Requires: AVX, AVX2
 TEXT ·splitDigitsAVX2(SB), $0-40

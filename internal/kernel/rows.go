@@ -5,11 +5,13 @@ import "unsafe"
 // rowLoops are vector loops that need no multiplier. They take a nonzero
 // multiple of step words, and the functions here do the rest one by one.
 type rowLoops struct {
-	step  int
-	add   func(dst, a, b []uint64, p uint64, subtract bool)
-	lift  func(dst []uint64, src []int64, p uint64)
-	carry func(digits, carries, lo, hi []uint64)
-	above func(words []uint64, last uint64) bool
+	step       int
+	add        func(dst, a, b []uint64, p uint64, subtract bool)
+	lift       func(dst []uint64, src []int64, p uint64)
+	carry      func(digits, carries, lo, hi []uint64)
+	magnitudes func(cells []int64) uint64
+	shortDots  func(a []int16, x, y []uint64) (ax, ay int64)
+	above      func(words []uint64, last uint64) bool
 }
 
 // inRuns calls loop on ranges that cover most of [0, n), and returns where they end.
@@ -70,6 +72,28 @@ func AllBelow(words []uint64, limit uint64) bool {
 		above = above || x >= limit
 	}
 	return !above
+}
+
+// Magnitudes returns the bitwise OR of the absolute values.
+func Magnitudes(cells []int64) (all uint64) {
+	done := inRuns(len(cells), func(lo, hi int) { all |= active.rows.magnitudes(cells[lo:hi]) })
+	for _, x := range cells[done:] {
+		all |= uint64((x ^ x>>63) - x>>63)
+	}
+	return all
+}
+
+// ShortDots returns the dot products of a with x and with y, whose words are below
+// 2^31. They must fit 64 bits.
+func ShortDots(a []int16, x, y []uint64) (ax, ay int64) {
+	done := inRuns(len(a), func(lo, hi int) {
+		s, t := active.rows.shortDots(a[lo:hi], x[lo:hi], y[lo:hi])
+		ax, ay = ax+s, ay+t
+	})
+	for j := done; j < len(a); j++ {
+		ax, ay = ax+int64(a[j])*int64(x[j]), ay+int64(a[j])*int64(y[j])
+	}
+	return ax, ay
 }
 
 // Prefetch starts to bring a short row into the cache.

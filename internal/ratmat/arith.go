@@ -104,6 +104,9 @@ func Add(a, b *Matrix) *Matrix {
 	if a.Sparse() && !b.Sparse() {
 		a, b = b, a
 	}
+	if !a.Sparse() && b.Sparse() {
+		return a.Replace(b.Keys, Add(a.Entries(b.Keys), &Matrix{1, b.Stored(), nil, b.Num, b.Den, b.Loose}))
+	}
 	// Sums follow the entries of a and b, so that an entry with no partner is not copied.
 	all := NewList(0)
 	all.appendVecs(a.Num, a.Den)
@@ -197,7 +200,7 @@ func times(v *slab.Vec, c *big.Int) *slab.Vec {
 // Replace returns m with the entries of values at the listed places, which
 // ascend. values is a single row.
 func (m *Matrix) Replace(places []Key, values *Matrix) *Matrix {
-	all := NewList(0)
+	all := NewList(m.Stored() + len(places))
 	all.appendVecs(m.Num, m.Den)
 	values = values.Densified()
 	all.appendVecs(values.Num, values.Den)

@@ -19,17 +19,27 @@ const (
 
 // Reduced returns m with every fraction in lowest terms.
 func (m *Matrix) Reduced(ctx context.Context, workers int) (*Matrix, error) {
+	return m.ReducedOver(ctx, workers)
+}
+
+// ReducedOver is Reduced given vectors, if any, such that each prime of a
+// denominator divides one of their entries. Nil vectors stand for ones.
+func (m *Matrix) ReducedOver(ctx context.Context, workers int, dens ...*slab.Vec) (*Matrix, error) {
 	if !m.Loose {
 		return m, nil
+	}
+	var smooth smoothness
+	if len(dens) > 0 && m.Stored() >= smoothBound+4*(m.Rows+m.Cols) {
+		smooth = smoothnessOf(dens...)
 	}
 	out := &Matrix{Rows: m.Rows, Cols: m.Cols, Keys: m.Keys, Num: m.Num.Clone(), Den: m.Den.Clone()}
 	_, denBits := m.MaxBits()
 	workers = par.Share(workers, float64(m.Stored())*float64(entryCost+5*denBits))
-	reducers, nums, dens := make([]reducer, workers), out.Num.Writers(workers), out.Den.Writers(workers)
+	reducers, numWriters, denWriters := make([]reducer, workers), out.Num.Writers(workers), out.Den.Writers(workers)
 	size := min(groupSize, (m.Stored()+workers-1)/workers)
 	err := par.Ranges(ctx, workers, m.Stored(), max(size, 1), func(worker, lo, hi int) error {
 		r := &reducers[worker]
-		r.in, r.out, r.nums, r.dens, r.euclid.Stop = m, out, &nums[worker], &dens[worker], ctx
+		r.in, r.out, r.nums, r.dens, r.smooth, r.euclid.Stop = m, out, &numWriters[worker], &denWriters[worker], smooth, ctx
 		return r.reduce(ctx, lo, hi)
 	})
 	if err != nil {
@@ -42,6 +52,7 @@ func (m *Matrix) Reduced(ctx context.Context, workers int) (*Matrix, error) {
 type reducer struct {
 	in, out    *Matrix
 	nums, dens *slab.Writer
+	smooth     smoothness // or nil
 
 	entry   Entry
 	euclid  bignum.Euclid
@@ -89,7 +100,7 @@ func (r *reducer) gcd(num, den *big.Int) {
 	if den.IsUint64() && den.BitLen() > 1 {
 		m := word.New(den.Uint64())
 		r.g.SetUint64(word.GCD(m.P, m.ReduceBig(num)))
-	} else {
+	} else if r.smooth == nil || !r.smooth.gcd(&r.g, &r.z, num, den) {
 		r.euclid.GCD(&r.g, num, den)
 	}
 }
@@ -107,7 +118,7 @@ func (r *reducer) sharedBound(ctx context.Context, lo, hi int) (cell int64, boun
 			count++
 		}
 	}
-	if r.rest--; r.rest > 0 || count < 4 || r.in.Den.LimbLen((lo+hi)/2) < groupMinLimbs {
+	if r.rest--; r.rest > 0 || r.smooth != nil || count < 4 || r.in.Den.LimbLen((lo+hi)/2) < groupMinLimbs {
 		return 0, nil
 	}
 	den, product := r.in.Den.Int((lo+hi)/2), big.NewInt(1)

@@ -34,7 +34,7 @@ func SplitEntries(dst []uint64, stride int, v *slab.Vec, first int, complement [
 		for e := range n {
 			mag, _ := views[e].Limbs(v, first+j+e)
 			mags[e] = mag[min(len(mag), skip*groupLimbs):]
-			if next := first + j + e + ahead; next < v.Len() && !slab.Inline(v.Cells[next]) {
+			if next := first + j + e + ahead; count > 2 && next < v.Len() && !slab.Inline(v.Cells[next]) {
 				mag, _ = views[e].Limbs(v, next)
 				kernel.Prefetch(mag[min(len(mag), skip*groupLimbs):min(len(mag), (skip+count)*groupLimbs)])
 			}

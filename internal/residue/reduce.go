@@ -101,6 +101,9 @@ func (r *Reducer) Batch(ctx context.Context, workers int, mods []*kernel.Modulus
 	if slices.ContainsFunc(mods, func(m *kernel.Modulus) bool { return !m.Narrow() }) {
 		return b, b.fillByHorner(ctx, workers)
 	}
+	if r.limbs == 1 {
+		return b, b.fillByFolding(ctx, workers)
+	}
 	return b, b.fillByProduct(ctx, workers)
 }
 
@@ -165,6 +168,29 @@ func (b *Batch) fillByHorner(ctx context.Context, workers int) error {
 		for i, m := range b.mods {
 			for j := lo; j < hi; j++ {
 				b.rows[i][j] = m.ReduceBig(view.Int(b.r.v, j))
+			}
+		}
+		return nil
+	})
+}
+
+// fillByFolding takes entries of one limb. With 2^64 added they are positive, and
+// are sums as a kernel would leave them.
+func (b *Batch) fillByFolding(ctx context.Context, workers int) error {
+	const size = kernel.MaxCols
+	v := b.r.v
+	return par.Ranges(ctx, par.Share(workers, 5*float64(v.Len())), v.Len(), 32*size, func(_, first, end int) error {
+		low, high := make([]uint64, size), make([]uint64, size)
+		for lo := first; lo < end; lo += size {
+			n := min(size, end-lo)
+			for j := range n {
+				top, bottom := v.Low128(lo + j)
+				low[j], high[j] = bottom&(1<<kernel.LowBits-1), (top+1)&1<<(64-kernel.LowBits)|bottom>>kernel.LowBits
+			}
+			for i, m := range b.mods {
+				row := grid.Of(1, n, b.rows[i][lo:])
+				row.Fill(m.Neg(m.Reduce128(1, 0)))
+				m.Fold(row.Data, low, high, kernel.Add)
 			}
 		}
 		return nil

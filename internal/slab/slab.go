@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/zmat-go/zmat/internal/bignum"
+	"github.com/zmat-go/zmat/internal/kernel"
 	"github.com/zmat-go/zmat/internal/pool"
 )
 
@@ -71,12 +72,11 @@ func Gather[I int | int32](v *Vec, indices []I) *Vec {
 func (v *Vec) Append(other *Vec) {
 	shift := int64(len(v.slabs)) << (2 * fieldBits)
 	v.slabs = append(v.slabs, other.slabs...)
-	v.Cells = slices.Grow(v.Cells, other.Len())
-	for _, cell := range other.Cells {
-		if !Inline(cell) {
-			cell += (cell>>63 | 1) * shift
+	v.Cells = append(v.Cells, other.Cells...)
+	for added, i := v.Cells[v.Len()-other.Len():], 0; i < len(added) && shift > 0 && other.slabs != nil; i++ {
+		if !Inline(added[i]) {
+			added[i] += (added[i]>>63 | 1) * shift
 		}
-		v.Cells = append(v.Cells, cell)
 	}
 }
 
@@ -129,8 +129,16 @@ type Summary struct {
 
 // Summarize describes the entries [lo, hi).
 func (v *Vec) Summarize(lo, hi int) Summary {
+	const run = 1024
 	var inline, outside, limbs, longest uint64
-	for _, cell := range v.Cells[lo:hi] {
+	for ; lo < hi; lo += run { // entries that are all inline go faster
+		all := kernel.Magnitudes(v.Cells[lo:min(lo+run, hi)])
+		if all >= Limit {
+			break
+		}
+		inline |= all
+	}
+	for _, cell := range v.Cells[min(lo, hi):hi] {
 		// A mix of inline entries and others would mispredict a branch.
 		x := abs(cell)
 		isRef := -(x / Limit)

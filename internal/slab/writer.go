@@ -60,7 +60,12 @@ func (w *Writer) Cell(mag []uint64, negative bool) (cell int64) {
 			w.Expect(n)
 		}
 		cell = Limit | w.index<<(2*fieldBits) | int64(w.used)<<fieldBits | int64(n)
-		w.used += copy(w.slab[w.used:], mag)
+		if to := w.slab[w.used:][:n]; n <= 3 { // too short to repay a call
+			to[0], to[n/2], to[n-1] = mag[0], mag[n/2], mag[n-1]
+		} else {
+			copy(to, mag)
+		}
+		w.used += n
 	}
 	if negative {
 		return -cell

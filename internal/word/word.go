@@ -125,12 +125,16 @@ func (m *Modulus) Inv(x uint64) uint64 {
 	return b * t
 }
 
-// GCD returns the greatest common divisor of a and b.
+// GCD returns the greatest common divisor of a and b, by the binary method.
 func GCD(a, b uint64) uint64 {
-	for b != 0 {
-		a, b = b, a%b
+	if a == 0 || b == 0 {
+		return a | b
 	}
-	return a
+	twos := bits.TrailingZeros64(a | b)
+	for a, b = a>>bits.TrailingZeros64(a), b>>bits.TrailingZeros64(b); a != b; {
+		a, b = min(a, b), (max(a, b)-min(a, b))>>(bits.TrailingZeros64(a-b)&63)
+	}
+	return a << twos
 }
 
 // InvertAll replaces each nonzero residue modulo a prime by its inverse, with

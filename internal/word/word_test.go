@@ -32,6 +32,9 @@ func TestAgainstBig(t *testing.T) {
 				z.SetInt64(0)
 			}
 			check("Inv", m.Inv(x), z)
+			if z.GCD(nil, nil, of(x<<(w%9)), of(w<<(y%9))); GCD(x<<(w%9), w<<(y%9)) != z.Uint64() {
+				t.Fatalf("the gcd of %d and %d is wrong", x<<(w%9), w<<(y%9))
+			}
 			q, _ := m.DivMod(x, w)
 			if z.Quo(z.Add(z.Lsh(of(x), 64), of(w)), of(p)); z.Uint64() != q {
 				t.Fatalf("mod %d: quotient %d, want %v", p, q, z)

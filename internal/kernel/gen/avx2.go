@@ -157,15 +157,22 @@ func dot2() {
 		advance(4, a, b)
 	})
 	for k, y := range acc {
-		t, r := build.XMM(), build.GP64()
-		build.VEXTRACTI128(operand.U8(1), y, t)
-		build.VPADDQ(t, y.AsX(), y.AsX())
-		build.VPSHUFD(operand.U8(0x4e), y.AsX(), t)
-		build.VPADDQ(t, y.AsX(), t)
-		build.VMOVQ(t, r)
-		build.Store(r, build.ReturnIndex(k))
+		build.Store(acrossLanes(y, addLanes), build.ReturnIndex(k))
 	}
 	leave()
+}
+
+func addLanes(x, y, z operand.Op) { build.VPADDQ(x, y, z) }
+
+// acrossLanes combines the four words of y, which it destroys.
+func acrossLanes(y reg.VecVirtual, combine func(x, y, z operand.Op)) reg.Register {
+	t, r := build.XMM(), build.GP64()
+	build.VEXTRACTI128(operand.U8(1), y, t)
+	combine(t, y.AsX(), y.AsX())
+	build.VPSHUFD(operand.U8(0x4e), y.AsX(), t)
+	combine(t, y.AsX(), t)
+	build.VMOVQ(t, r)
+	return r
 }
 
 // field2 holds a modulus p < 2^51 in registers, as a float.

@@ -64,6 +64,37 @@ func elementwise() {
 	build.Store(result, build.ReturnIndex(0))
 	leave()
 
+	function("magnitudesAVX2", "(cells *int64, n int) uint64", "is Magnitudes.")
+	cells, all := param("cells"), zero2()
+	repeat("loop", param("n"), 4, func() {
+		x, sign := load2(at(cells, 0)), zero2()
+		build.VPCMPGTQ(x, sign, sign)
+		build.VPXOR(sign, x, x)
+		build.VPSUBQ(sign, x, x)
+		build.VPOR(x, all, all)
+		advance(4, cells)
+	})
+	build.Store(acrossLanes(all, func(x, y, z operand.Op) { build.VPOR(x, y, z) }), build.ReturnIndex(0))
+	leave()
+
+	function("shortDotsAVX2", "(a *int16, x, y *uint64, n int) (ax, ay int64)", "is ShortDots.")
+	a, vectors, sums := param("a"), []reg.Register{param("x"), param("y")}, []reg.VecVirtual{zero2(), zero2()}
+	repeat("loop", param("n"), 4, func() {
+		wide := build.YMM()
+		build.VPMOVSXWQ(at(a, 0), wide)
+		for k, v := range vectors {
+			product := build.YMM()
+			build.VPMULDQ(at(v, 0), wide, product)
+			build.VPADDQ(product, sums[k], sums[k])
+		}
+		advance(1, a)
+		advance(4, vectors...)
+	})
+	for k, sum := range sums {
+		build.Store(acrossLanes(sum, addLanes), build.ReturnIndex(k))
+	}
+	leave()
+
 	splitDigits()
 	splitAlong()
 
