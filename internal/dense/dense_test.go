@@ -97,8 +97,8 @@ func must(t *testing.T, err error) {
 
 func TestMatMul(t *testing.T) {
 	shapes := [][3]int{{0, 3, 2}, {3, 0, 2}, {3, 2, 0}, {1, 1, 1}, {40, thinDepth, thinCols}, {40, thinDepth - 1, 1}, {9, 70, 1},
-		{wideVectorMin - 1, 30, 30}, {17, kernel.MaxDepth + 3, 18}, {20, 20, kernel.MaxCols + 5}, {maxTaskRows + 1, 16, 16}, {130, 131, 150},
-		{thinCols, 260, 270}, {shortMin, 601, shortMin + 1}}
+		{wideVectorMin - 1, 30, 30}, {25, kernel.MaxDepth + 3, 26}, {24, 24, kernel.MaxCols + 5}, {maxTaskRows + 1, 24, 24}, {130, 131, 150},
+		{thinCols, 260, 270}}
 	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
 		for _, s := range append(shapes, [3]int{rng.IntN(60), rng.IntN(60), rng.IntN(60)}) {
 			a, b, c := random(rng, f, s[0], s[1]), random(rng, f, s[1], s[2]), random(rng, f, s[0], s[2])
@@ -132,17 +132,24 @@ func TestStrassen(t *testing.T) {
 	})
 }
 
-func TestShortSumsAtTheEdgeOfOverflow(t *testing.T) {
-	onEachField(t, func(t *testing.T, f Field, _ *rand.Rand) {
-		const depth = 1030
-		if f.P >= 1<<16 {
+func TestShortProduct(t *testing.T) {
+	onEachField(t, func(t *testing.T, f Field, rng *rand.Rand) {
+		const depth = 1031
+		if f.P >= 1<<16 || kernel.ShortCols() == 0 {
 			return
 		}
-		for _, x := range []uint64{f.P / 2, f.P - f.P/2, 0x7f80 % f.P} {
-			g := slices.Repeat([]uint64{x}, shortMin*depth)
-			c, err := algebra.Product(t.Context(), f, grid.Of(shortMin, depth, g), grid.Of(depth, shortMin, g))
-			must(t, err)
-			same(t, fmt.Sprint(x), c, grid.Of(shortMin, shortMin, slices.Repeat([]uint64{x * x * depth % f.P}, shortMin*shortMin)))
+		n := shortMin()
+		a, b := random(rng, f, n, n+1), random(rng, f, n+1, n+2)
+		want, c := naiveMul(f, a, b), grid.New[uint64](n, n+2)
+		must(t, f.MatMul(t.Context(), c, a, b, kernel.Add))
+		same(t, "Add", c, want)
+		must(t, f.MatMul(t.Context(), c, a, b, kernel.Subtract))
+		same(t, "Subtract", c, grid.New[uint64](n, n+2))
+
+		for _, x := range []uint64{f.P / 2, f.P - f.P/2, 0x7f80 % f.P} { // the largest sums
+			g, c := slices.Repeat([]uint64{x}, 7*depth), grid.New[uint64](7, 7)
+			must(t, f.mulShort(t.Context(), c, grid.Of(7, depth, g), grid.Of(depth, 7, g), kernel.Assign))
+			same(t, fmt.Sprint(x), c, grid.Of(7, 7, slices.Repeat([]uint64{x * x * depth % f.P}, 7*7)))
 		}
 	})
 }
@@ -287,7 +294,7 @@ func BenchmarkThresholds(b *testing.B) {
 		size, cols   int // cols is the size if 0
 		below, above method
 	}{
-		{"shortMin", 65521, shortMin, 0, Field.mulBlocked, Field.mulShort},
+		{"shortMin", 65521, min(shortMin(), 256), 0, Field.mulBlocked, Field.mulShort},
 		{"wideVectorMin", 1<<62 - 57, wideVectorMin, 0, Field.mulDots, Field.mulWide},
 		{"strassenMin", narrow.P, narrow.strassenMin(), 0, Field.mulBlocked, Field.mulStrassen},
 		{"thinDepth", narrow.P, thinDepth, thinCols, Field.mulBlocked, Field.mulDots},

@@ -32,7 +32,7 @@ func (f Field) MatMul(ctx context.Context, c, a, b grid.Words, how kernel.Update
 		return f.mulDots(ctx, c, a, b, how)
 	case a.Rows <= thinCols && b.Rows*b.Cols > cacheWords:
 		return f.mulRows(ctx, c, a, b, how)
-	case f.P < 1<<16 && kernel.ShortCols() > 0 && min(a.Rows, a.Cols, b.Cols) >= shortMin:
+	case f.P < 1<<16 && min(a.Rows, a.Cols, b.Cols) >= shortMin():
 		return f.mulShort(ctx, c, a, b, how)
 	case min(a.Rows, a.Cols, b.Cols) >= f.strassenMin():
 		return f.mulStrassen(ctx, c, a, b, how)

@@ -11,7 +11,7 @@ import (
 )
 
 // wideVectorMin is the smallest dimension at which mulWide beats dot products.
-const wideVectorMin = 16
+const wideVectorMin = 24
 
 // mulWide multiplies modulo a prime that is too wide for the kernel. With
 // x = x0 + x1·2^32, Karatsuba's identity

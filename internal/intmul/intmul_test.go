@@ -35,7 +35,7 @@ func extreme(rng *rand.Rand, bits int) sample.Number {
 func TestEveryMethod(t *testing.T) {
 	rng, ran := rand.New(rand.NewPCG(1, 1)), map[string]int{}
 	for _, c := range [][5]int{
-		{1, 1, 1, 1, 1}, {7, 9, 70, 8, 8}, {400, 3, 5, 7, 12}, {5, 1100, 3, 15, 15}, {2, 4200, 2, 12, 12}, {2, 4200, 2, 9, 9}, {7, 6, 5, 16, 15},
+		{1, 1, 1, 1, 1}, {7, 9, 70, 8, 8}, {7, 10, 70, 7, 7}, {3, 4203, 2, 7, 7}, {400, 3, 5, 7, 12}, {5, 1100, 3, 15, 15}, {2, 4200, 2, 12, 12}, {2, 4200, 2, 9, 9}, {7, 6, 5, 16, 15},
 		{3, 1023, 3, 50, 50}, {3, 1024, 3, 50, 50}, {100, 5, 270, 51, 31}, {4, 511, 5, 101, 101}, {9, 8, 7, 62, 63}, {9, 8, 7, 64, 128},
 		{6, 30, 5, 1200, 40}, {1, 300, 2, 960, 1920}, {1, 130, 1, 12000, 12000}, {3, 4, 5, 1300, 1300}, {3, 2, 3, 27000, 9000}, {1, 1, 1, 300000, 300000}, {5, 4, 3, 1, 33000},
 	} {
@@ -65,6 +65,25 @@ func TestEveryMethod(t *testing.T) {
 	for _, method := range intmul.Methods() {
 		if ran[method] < 10 && (method != intmul.Short || kernel.ShortCols() > 0) {
 			t.Errorf("%s ran %d times", method, ran[method])
+		}
+	}
+}
+
+func TestSignedBytes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, odd := range []int64{-128, 127, 128, -129} {
+		bytes := sample.Dense(20, 21, sample.Ints(rng, 8))
+		edge := sample.Build(21, 20, func(i, j int) *big.Rat {
+			if i+j == 39 {
+				return big.NewRat(odd, 1)
+			}
+			return bytes.At(j, i)
+		})
+		for _, pair := range [][2]*ratmat.Matrix{{bytes, edge}, {edge, bytes}} {
+			got, err := (&intmul.Multiplier{Workers: 1, Only: intmul.Short}).Mul(t.Context(), pair[0], pair[1])
+			if err != nil || !oracle.Equal(got, oracle.Field{}.Mul(pair[0], pair[1])) {
+				t.Errorf("wrong with an entry of %d (%v)", odd, err)
+			}
 		}
 	}
 }

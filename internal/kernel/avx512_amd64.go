@@ -16,7 +16,7 @@ import (
 var avx512 = loops{
 	name: "avx512", rate: 24,
 	load: load512, strip: strip512, rows: &rowsAVX2,
-	shortCols: 64, shortRate: 90, shortTile: shortTileAVX512,
+	shortCols: 64, shortRate: 90, shortTile: shortTileAVX512, byteTile: byteTileAVX512,
 	fold: func(m *Modulus, dst, lo, hi []uint64, by *[3]factor, keep uint64) {
 		foldAVX512(unsafe.SliceData(dst), unsafe.SliceData(lo), unsafe.SliceData(hi), len(dst), m.P, &by[0].w, keep)
 	},

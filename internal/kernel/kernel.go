@@ -41,9 +41,9 @@ type loops struct {
 	strip func(m *Multiplier, a, next grid.Words)
 
 	// The product of 16-bit entries, if shortCols is not 0.
-	shortCols int
-	shortRate float64
-	shortTile func(sums *int64, a *int16, stride int, panel *int32, pairs int)
+	shortCols           int
+	shortRate           float64
+	shortTile, byteTile func(sums *int64, a *int32, stride int, panel *int32, depth int) // the latter may be nil
 
 	rows *rowLoops // or nil
 

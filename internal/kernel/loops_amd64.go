@@ -119,15 +119,20 @@ func butterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio floa
 //go:noescape
 func inverseButterflyAVX2(x *uint64, y *uint64, n int, p float64, w float64, ratio float64)
 
-// shortTileAVX512 is ShortTile.
+// shortTileAVX512 is one form of ShortTile.
 //
 //go:noescape
-func shortTileAVX512(sums *int64, a *int16, stride int, panel *int32, pairs int)
+func shortTileAVX512(sums *int64, a *int32, stride int, panel *int32, depth int)
 
-// shortTileAVX2 is ShortTile.
+// byteTileAVX512 is one form of ShortTile.
 //
 //go:noescape
-func shortTileAVX2(sums *int64, a *int16, stride int, panel *int32, pairs int)
+func byteTileAVX512(sums *int64, a *int32, stride int, panel *int32, depth int)
+
+// shortTileAVX2 is one form of ShortTile.
+//
+//go:noescape
+func shortTileAVX2(sums *int64, a *int32, stride int, panel *int32, depth int)
 
 // addAVX2 is one form of Modulus.AddEach.
 //

@@ -7,12 +7,18 @@ func ShortCols() int { return active.shortCols }
 // ShortCost estimates the nanoseconds of that many multiply-adds in ShortTile.
 func ShortCost(terms float64) float64 { return terms / active.shortRate }
 
+// HasBytes reports whether ShortTile takes bytes, at twice the rate.
+func HasBytes() bool { return active.byteTile != nil }
+
 // ShortTile adds to sums, which is StripRows x ShortCols, the product of a strip
-// and a panel. Row i of the strip starts at a[i·stride]. The panel has ShortCols
-// words for each two of its rows, with the first in their low halves. The product
-// must fit 32 bits, and its depth is at most 8192.
-func ShortTile(sums []int64, a []int16, stride int, panel []int32) {
-	pairs := len(panel) / active.shortCols
-	_, _ = sums[StripRows*active.shortCols-1], a[(StripRows-1)*stride+2*pairs-1]
-	active.shortTile(&sums[0], &a[0], stride, &panel[0], pairs)
+// and a panel. Row i of the strip starts at a[i·stride], and the panel has rows of
+// ShortCols words. Multiplying two words gives the dot product of their signed
+// halves, or with bytes that of their bytes, which are unsigned in the panel. The
+// product must fit 32 bits, and its depth is at most 4096 words.
+func ShortTile(sums []int64, a []int32, stride int, panel []int32, bytes bool) {
+	tile, depth := active.shortTile, len(panel)/active.shortCols
+	if _, _ = sums[StripRows*active.shortCols-1], a[(StripRows-1)*stride+depth-1]; bytes {
+		tile = active.byteTile
+	}
+	tile(&sums[0], &a[0], stride, &panel[0], depth)
 }

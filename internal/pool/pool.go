@@ -49,7 +49,7 @@ const hugePage = 2 << 20
 
 // Make returns n zeros. A large buffer gets huge pages where the system offers
 // them, which saves most page faults and the TLB misses of walking down columns.
-func Make[T int16 | int32 | int64 | uint64](n int) []T {
+func Make[T int32 | int64 | uint64](n int) []T {
 	buf := make([]T, n)
 	if bytes := n * int(unsafe.Sizeof(T(0))); bytes >= 2*hugePage {
 		adviseHuge(unsafe.Pointer(&buf[0]), bytes)

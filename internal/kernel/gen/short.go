@@ -6,34 +6,37 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// A width is what differs between the two tiles for 16-bit entries.
+// A width is what differs between the tiles for short entries.
 type width struct {
 	name           string
 	words, vectors int // in a register, and registers across the tile
 	register       func() reg.VecVirtual
 	move           func(from, to operand.Op)
 	clear          func(z reg.VecVirtual)
-	addPairs       func(x, y, acc reg.VecVirtual)
+	addProducts    func(x, y, acc reg.VecVirtual)
 	halves         func(z reg.VecVirtual) (low, high reg.Register)
 }
 
 func shortTiles() {
-	shortTile(width{
+	vnni := width{
 		name: "shortTileAVX512", words: 8, vectors: 4, register: build.ZMM,
-		move:     func(from, to operand.Op) { build.VMOVDQU64(from, to) },
-		clear:    func(z reg.VecVirtual) { build.VPXORQ(z, z, z) },
-		addPairs: func(x, y, acc reg.VecVirtual) { build.VPDPWSSD(x, y, acc) },
+		move:        func(from, to operand.Op) { build.VMOVDQU64(from, to) },
+		clear:       func(z reg.VecVirtual) { build.VPXORQ(z, z, z) },
+		addProducts: func(x, y, acc reg.VecVirtual) { build.VPDPWSSD(x, y, acc) },
 		halves: func(z reg.VecVirtual) (low, high reg.Register) {
 			high = build.YMM()
 			build.VEXTRACTI64X4(operand.U8(1), z, high)
 			return z.AsY(), high
 		},
-	})
+	}
+	shortTile(vnni)
+	vnni.name, vnni.addProducts = "byteTileAVX512", func(x, y, acc reg.VecVirtual) { build.VPDPBUSD(x, y, acc) }
+	shortTile(vnni)
 	shortTile(width{
 		name: "shortTileAVX2", words: 4, vectors: 2, register: build.YMM,
 		move:  build.VMOVDQU,
 		clear: func(y reg.VecVirtual) { build.VPXOR(y, y, y) },
-		addPairs: func(x, y, acc reg.VecVirtual) {
+		addProducts: func(x, y, acc reg.VecVirtual) {
 			product := build.YMM()
 			build.VPMADDWD(x, y, product)
 			build.VPADDD(product, acc, acc)
@@ -47,9 +50,9 @@ func shortTiles() {
 }
 
 func shortTile(w width) {
-	function(w.name, "(sums *int64, a *int16, stride int, panel *int32, pairs int)", "is ShortTile.")
+	function(w.name, "(sums *int64, a *int32, stride int, panel *int32, depth int)", "is one form of ShortTile.")
 	panel, stride := param("panel"), param("stride")
-	build.SHLQ(operand.U8(1), stride)
+	build.SHLQ(operand.U8(2), stride)
 	strip := newStrip(param("a"), stride, stripRows)
 	acc := make([][]reg.VecVirtual, stripRows)
 	for i := range acc {
@@ -58,7 +61,7 @@ func shortTile(w width) {
 			w.clear(acc[i][len(acc[i])-1])
 		}
 	}
-	repeat("pair", param("pairs"), 1, func() {
+	repeat("word", param("depth"), 1, func() {
 		b := make([]reg.VecVirtual, w.vectors)
 		for v := range b {
 			b[v] = w.register()
@@ -68,7 +71,7 @@ func shortTile(w width) {
 			x := w.register()
 			build.VPBROADCASTD(strip.at(i, 0), x)
 			for v, z := range acc[i] {
-				w.addPairs(x, b[v], z)
+				w.addProducts(x, b[v], z)
 			}
 		}
 		advance(w.vectors*w.words, panel)
