@@ -3125,4 +3125,7 @@ loop_test:
 	CMPQ       CX, $0x08
 	JGE        loop
 	PREFETCHT1 (AX)
+
+	// A masked load touches up to three words more.
+	PREFETCHT1 16(AX)(CX*8)
 	RET

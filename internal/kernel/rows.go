@@ -128,7 +128,11 @@ func SplitDigits(dst []uint64, stride int, mags [][]uint64, complement []uint64,
 // SplitAlong is SplitDigits for one number, whose digits fill dst.
 func SplitAlong(dst, mag []uint64, complement uint64) {
 	if active.rows != nil && len(dst) <= maxRun {
-		splitAlongVector(&dst[0], unsafe.SliceData(mag), len(mag), complement, len(dst)/4)
+		groups := min(len(dst)/4, (len(mag)+2)/3)
+		splitAlongVector(&dst[0], unsafe.SliceData(mag), len(mag), complement, groups)
+		for d := 4 * groups; d < len(dst); d++ {
+			dst[d] = -complement & (1<<DigitBits - 1)
+		}
 	} else {
 		SplitDigits(dst, 1, [][]uint64{mag}, []uint64{complement}, len(dst)/4)
 	}

@@ -99,12 +99,14 @@ func elementwise() {
 	splitAlong()
 
 	function("prefetchAVX2", "(words *uint64, n int)", "is Prefetch.")
-	words = param("words")
-	repeat("loop", param("n"), 8, func() {
+	words, n := param("words"), param("n")
+	repeat("loop", n, 8, func() {
 		build.PREFETCHT1(at(words, 0))
 		advance(8, words)
 	})
 	build.PREFETCHT1(at(words, 0))
+	build.Comment("A masked load touches up to three words more.")
+	build.PREFETCHT1(operand.Mem{Base: words, Index: n, Scale: 8, Disp: 16})
 	build.RET()
 }
 
