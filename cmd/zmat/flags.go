@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"os"
 	"regexp"
 	"runtime"
 	"runtime/debug"
@@ -141,10 +140,7 @@ func (a *app) apply() error {
 	const leastLimit = 32 << 20
 	a.ctx = budget.With(a.ctx, a.memory)
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), max(budget.Of(a.ctx), leastLimit)))
-	// The heap is mostly words without pointers, so collecting early costs little.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40)
-	}
+	paceCollector(budget.Of(a.ctx))
 	if a.threads = par.Workers(a.threads); a.threads < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(a.threads)
 	}

@@ -231,7 +231,7 @@ func (s *stream) roundSize(enough, target int) int {
 		return 1
 	}
 	cost := s.nextCost()
-	overhead := s.ledger.Cost() + 2*float64(s.ledger.KnownCount())
+	overhead := s.ledger.Cost() + 4*float64(s.ledger.KnownCount())
 	n := max(k/roundRatio, int(roundRatio*overhead/cost), s.Workers)
 	if n = min(n, max(k, 2)); n > s.Workers {
 		n = (n + s.Workers - 1) / s.Workers * s.Workers

@@ -242,12 +242,18 @@ func (c cut) accumulate(sums, a, b grid.Words, depth int) {
 			end := min(k+kernel.MaxDepth, (last+1)*depth)
 			m.Load(b.RowRange(k+below, end+below))
 			m.Mul(a.ColRange(k, end), func(i int, lo, hi []uint64) {
-				own, next := sums.Row(i*planes + d)[:len(lo)], sums.Row(i*planes + d + 1)[:len(lo)]
-				for j, x := range lo {
-					own[j] += x & (1<<width - 1)
-					next[j] += x>>width + hi[j]<<((kernel.LowBits-width)&63)
-				}
+				addSums(sums.Data[(i*planes+d)*len(lo):], lo, hi, width)
 			})
 		}
+	}
+}
+
+// addSums adds a row of sums to a row of digits, and their carries to the row after it.
+func addSums(digits, lo, hi []uint64, width uint) {
+	own, next, hi := digits[:len(lo)], digits[len(lo):][:len(lo)], hi[:len(lo)]
+	mask, down, up := uint64(1)<<width-1, width&63, (kernel.LowBits-width)&63
+	for j, x := range lo {
+		own[j] += x & mask
+		next[j] += x>>down + hi[j]<<up
 	}
 }

@@ -174,10 +174,12 @@ func (v *Vec) LongestBits(lo, hi int, s Summary) int {
 	}
 	var top uint64
 	for _, cell := range v.Cells[lo:hi] {
-		if !Inline(cell) {
-			if mag := v.limbs(cell); len(mag) == s.Longest {
-				top |= mag[len(mag)-1]
-			}
+		switch x, last := abs(cell), uint64(s.Longest-1); {
+		case x < Limit:
+		case x&fieldMask == last+1:
+			top |= v.slabs[(x-Limit)>>(2*fieldBits)][x>>fieldBits&fieldMask+last]
+		case x&fieldMask == 0 && len(v.limbs(cell)) == s.Longest:
+			top |= v.limbs(cell)[last]
 		}
 	}
 	return 64*(s.Longest-1) + bits.Len64(top)

@@ -38,6 +38,9 @@ func TestEntriesComeBack(t *testing.T) {
 		if v.Cells[0] = v.Writer().SignedCell(limbs); v.Int(0).Cmp(x) != 0 || Inline(v.Cells[0]) != Inline(first.Cells[i]) {
 			t.Errorf("%v came back as %v", x, v.Int(0))
 		}
+		if v.Cells[0] = v.Writer().SignedCell(append(limbs, uint64(int64(limbs[2])>>63))); v.Int(0).Cmp(x) != 0 {
+			t.Errorf("%v came back from four limbs as %v", x, v.Int(0))
+		}
 		if hi, lo := first.Low128(i); hi != limbs[1] || lo != limbs[0] {
 			t.Errorf("%v ends in %x %x", x, hi, lo)
 		}

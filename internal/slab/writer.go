@@ -81,8 +81,15 @@ func (w *Writer) SignedCell(limbs []uint64) int64 {
 	}
 	mag, sign := w.slab[w.used:][:n], uint64(int64(limbs[n-1])>>63)
 	carry := sign & 1
-	for i, limb := range limbs {
-		mag[i], carry = bits.Add64(limb^sign, 0, carry)
+	if n == 4 { // written out, the carry stays in its flag
+		mag[0], carry = bits.Add64(limbs[0]^sign, carry, 0)
+		mag[1], carry = bits.Add64(limbs[1]^sign, 0, carry)
+		mag[2], carry = bits.Add64(limbs[2]^sign, 0, carry)
+		mag[3] = (limbs[3] ^ sign) + carry
+	} else {
+		for i, limb := range limbs {
+			mag[i], carry = bits.Add64(limb^sign, 0, carry)
+		}
 	}
 	for n > 1 && mag[n-1] == 0 {
 		n--
