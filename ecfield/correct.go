@@ -36,11 +36,13 @@ type remainder[E any] interface {
 
 const (
 	// maxRounds bounds the number of questions put to the probes.
-	maxRounds = 63
-	// A round runs if it costs at most roundShare of recomputing what remains,
-	// and if with the rounds that did not halve the rows it costs at most
-	// wasteShare of that. So bad luck adds a quarter.
-	roundShare, wasteShare = 0.2, 0.25
+	maxRounds = 42
+	// A round runs if it costs at most roundShare of recomputing what remains, and
+	// while the rounds that did not halve the rows have cost at most wasteShare of
+	// recomputing all that was wrong at first.
+	roundShare, wasteShare = 0.25, 0.05
+	// Before many rows are interpolated, trialRows of them are.
+	trialRows = 32
 )
 
 // A correction is the loop that MultiplyEC and InverseEC share. It sees the
@@ -59,13 +61,14 @@ type correction[E any] struct {
 	// the first 2·s powers of θ.
 	values grid.Grid[E]
 	s      int
-	wasted float64
+
+	wasted, allowance float64 // nanoseconds
 }
 
 func correct[E any](ctx context.Context, f algebra.Algebra[E], p problem[E], rows, cols int, s *settings) (*Errors[E], error) {
 	c := &correction[E]{settings: s, f: f, dims: [2]int{rows, cols}, problems: [2]problem[E]{p}}
-	// Each row and column is asked about at the start, and twice a round.
-	vectors := algebra.VectorsFor(f.Order(), int64(rows+cols)*(2*maxRounds+1), s.bits)
+	// Each row and column is asked about at the start, and three times a round.
+	vectors := algebra.VectorsFor(f.Order(), int64(rows+cols)*(3*maxRounds+1), s.bits)
 	for side := range 2 {
 		if side == 1 {
 			c.problems[1] = p.transposed(c.probes[0].rows)
@@ -119,9 +122,21 @@ func (c *correction[E]) round(ctx context.Context) (rest mat.Matrix[E], done boo
 	// is the paper's s for the least k possible. Doubling s stands for both of
 	// its ways to grow: twice the k, or half the rows.
 	s := max(2*c.s, (2*max(len(rows), len(cols))+len(rows)-1)/len(rows))
-	evaluate, compute := r.costs(2*(s-c.s)*c.in.degree(), len(cols))
-	cost := (evaluate + c.in.cost(ctx, len(rows), len(cols), s)) / c.patience
-	if cost > roundShare*compute || c.wasted+cost > wasteShare*compute || c.s >= len(cols) || c.stats.Rounds == maxRounds {
+	costs := func(s int) (evaluate, interpolate, compute float64) {
+		evaluate, compute = r.costs(2*(s-c.s)*c.in.degree(), len(cols))
+		return evaluate, c.in.cost(ctx, len(rows), len(cols), s), compute
+	}
+	evaluate, interpolate, compute := costs(s)
+	// A first round on a large dense matrix mostly waits for memory, so more values come cheap.
+	for c.s == 0 && len(rows) > 8*trialRows && s < trialRows {
+		e, i, _ := costs(2 * s)
+		if e+i > 1.6*(evaluate+interpolate) || e+i > roundShare*compute {
+			break
+		}
+		s, evaluate, interpolate = 2*s, e, i
+	}
+	c.allowance = max(c.allowance, wasteShare*compute*c.patience)
+	if evaluate+interpolate > roundShare*compute*c.patience || c.wasted > c.allowance || c.s >= len(cols) || c.stats.Rounds == maxRounds {
 		c.stats.Recomputed = int64(len(rows)) * int64(len(cols))
 		if rest, err = r.compute(ctx, cols); err != nil {
 			return rest, false, err
@@ -137,15 +152,39 @@ func (c *correction[E]) round(ctx context.Context) (rest mat.Matrix[E], done boo
 	values := grid.New[E](len(rows), c.values.Cols+more.Cols)
 	values.View(0, c.values.Rows, 0, c.values.Cols).CopyFrom(c.values)
 	values.ColRange(c.values.Cols, values.Cols).CopyFrom(more)
+	c.values, c.s = values, s
+	if hopeful, err := c.trial(ctx, rows, cols); !hopeful {
+		c.wasted += evaluate
+		return rest, false, err
+	}
 	terms, err := c.in.multiSparseInterp(ctx, values, cols)
 	if err != nil {
 		return rest, false, err
 	}
 	left := c.accept(rows, terms)
-	if c.values, c.s = values.PickRows(left), s; 2*len(left) > len(rows) {
-		c.wasted += cost
+	if c.values = values.PickRows(left); 2*len(left) > len(rows) {
+		c.wasted += evaluate + interpolate
 	}
 	return rest, false, nil
+}
+
+// trial reports whether the values at hand are worth interpolating: whether the
+// rows are few, or one of a sample of them comes out right.
+func (c *correction[E]) trial(ctx context.Context, rows, cols []int) (bool, error) {
+	if len(rows) < 8*trialRows {
+		return true, nil
+	}
+	places := make([]int, trialRows)
+	for t := range places {
+		places[t] = t * (len(rows) / trialRows)
+	}
+	terms, err := c.in.multiSparseInterp(ctx, c.values.PickRows(places), cols)
+	for t := 0; t < len(places) && err == nil; t++ {
+		if c.probes[c.side].explains(rows[places[t]], terms[t]) {
+			return true, nil
+		}
+	}
+	return false, err
 }
 
 // chooseSide turns to the better side. That loses the values at hand, so with

@@ -187,6 +187,9 @@ func TestEveryDamageInEveryField(t *testing.T) {
 // Unprompted, the cost model must choose interpolation where it is the better way.
 func TestSpreadErrorsAreInterpolated(t *testing.T) {
 	const n = 1200
+	if testing.Short() {
+		t.Skip("short run")
+	}
 	b := word(t, wordPrime)
 	b.naive = algebraOf(b.field, 2)
 	a := b.random(n, n, 0)
@@ -196,6 +199,21 @@ func TestSpreadErrorsAreInterpolated(t *testing.T) {
 	a, inverse := b.pair(n, 12*n)
 	if stats := b.repairInverse(a, inverse, sample.Places(b.rng, "spread", n, n, n/2)); stats.Interpolated < n/4 {
 		t.Errorf("the inverse took %+v", stats)
+	}
+}
+
+// Rows with too many errors for the first rounds fail the trial, and come out later.
+func TestManyHeavyRows(t *testing.T) {
+	const n, perRow = 8 * trialRows, 7
+	b := word(t, wordPrime)
+	var places [][2]int
+	for i := range n {
+		for _, j := range b.rng.Perm(n)[:perRow] {
+			places = append(places, [2]int{i, j})
+		}
+	}
+	if stats := b.repairProduct(b.random(n, 9, 0), b.random(9, n, 0), places, eager); stats.Rounds != 3 || stats.Interpolated != len(places) {
+		t.Errorf("%d errors took %+v", len(places), stats)
 	}
 }
 

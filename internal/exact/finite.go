@@ -178,9 +178,20 @@ func placesOf[E any](h *mat.Handle[E]) []ratmat.Key {
 	f, m := h.Field(), h.Matrix()
 	rows, _ := m.Dims()
 	places := make([]ratmat.Key, 0, m.Stored())
-	for i := range rows {
-		for j := range m.Nonzeros(f, i) {
-			places = append(places, ratmat.KeyOf(i, j))
+	if m.Pattern() != nil {
+		for i := range rows {
+			for j := range m.Nonzeros(f, i) {
+				places = append(places, ratmat.KeyOf(i, j))
+			}
+		}
+		return places
+	}
+	for g, i := m.Grid(f), 0; i < rows; i++ { // run by run
+		for row, j := g.Row(i), f.Find(g.Row(i), 0, false); j >= 0; j = f.Find(row, j, false) {
+			end := f.Find(row, j, true)
+			for ; j < len(row) && j != end; j++ {
+				places = append(places, ratmat.KeyOf(i, j))
+			}
 		}
 	}
 	return places

@@ -120,7 +120,7 @@ func (t *Task) addDigitDot(z *big.Int, a *slab.Vec, firstA int, b *slab.Vec, fir
 			kernel.SplitAlong(row[:right], mag, row[right])
 		}
 		m.Load(y.RowRange(0, n))
-		m.Mul(x.View(0, left, 0, n), func(u int, lo, hi []uint64) {
+		m.Mul(x.View(0, (t.left.bits+kernel.DigitBits-1)/kernel.DigitBits, 0, n), func(u int, lo, hi []uint64) {
 			own, hi := digits[u:][:len(lo)+1], hi[:len(lo)]
 			var digit, carry, before int64
 			for v, low := range lo {

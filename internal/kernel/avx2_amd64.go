@@ -46,7 +46,7 @@ func strip2(m *Multiplier, a, next grid.Words) {
 	}
 	// A short strip leaves stale rows in the tile; nobody reads their sums.
 	for j := 0; j < m.cols; j += group2 {
-		if j/group2 < next.Rows {
+		if j/group2 < next.Rows && m.depth >= MaxDepth/4 {
 			prefetchAVX2(&next.Row(j / group2)[0], m.depth)
 		}
 		tileAVX2(&m.sums[j], &m.left[0], &m.packed[j/group2*3*m.depth*lanes2], m.depth)

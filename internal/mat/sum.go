@@ -1,9 +1,12 @@
 package mat
 
 import (
+	"context"
+
 	"github.com/zmat-go/zmat/internal/algebra"
 	"github.com/zmat-go/zmat/internal/fault"
 	"github.com/zmat-go/zmat/internal/grid"
+	"github.com/zmat-go/zmat/internal/par"
 )
 
 // Embed returns the height x width matrix that has m at the listed rows and
@@ -68,9 +71,13 @@ func AddInto[E any](f algebra.Algebra[E], a, b Matrix[E], w E) Matrix[E] {
 func AddTo[E any](f algebra.Algebra[E], g grid.Grid[E], b Matrix[E], w E) {
 	if b.pattern == nil {
 		other := b.Grid(f)
-		for i := range g.Rows {
-			f.AddScaled(g.Row(i), other.Row(i), w)
-		}
+		workers := par.Share(f.Workers(), float64(g.Rows)*float64(g.Cols)*f.Costs().Row)
+		_ = par.Ranges(context.Background(), workers, g.Rows, 1+g.Rows/(4*workers), func(_, lo, hi int) error {
+			for i := lo; i < hi; i++ {
+				f.AddScaled(g.Row(i), other.Row(i), w)
+			}
+			return nil
+		})
 		return
 	}
 	for i := range g.Rows {
