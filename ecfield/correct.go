@@ -27,7 +27,8 @@ type problem[E any] interface {
 type remainder[E any] interface {
 	// evaluate returns their values at θ^from, ..., θ^(to-1).
 	evaluate(ctx context.Context, in interpolator[E], from, to int) (grid.Grid[E], error)
-	// compute returns their entries in the listed columns.
+	// compute returns their entries in the listed columns, or else the whole
+	// matrix if that is as quick.
 	compute(ctx context.Context, cols []int) (mat.Matrix[E], error)
 	// costs estimates evaluate for a result of the given width, and compute
 	// for that many columns.
@@ -40,7 +41,7 @@ const (
 	// A round runs if it costs at most roundShare of recomputing what remains, and
 	// while the rounds that did not halve the rows have cost at most wasteShare of
 	// recomputing all that was wrong at first.
-	roundShare, wasteShare = 0.25, 0.05
+	roundShare, wasteShare = 0.25, 0.08
 	// Before many rows are interpolated, trialRows of them are.
 	trialRows = 32
 )
@@ -137,11 +138,14 @@ func (c *correction[E]) round(ctx context.Context) (rest mat.Matrix[E], done boo
 	}
 	c.allowance = max(c.allowance, wasteShare*compute*c.patience)
 	if evaluate+interpolate > roundShare*compute*c.patience || c.wasted > c.allowance || c.s >= len(cols) || c.stats.Rounds == maxRounds {
-		c.stats.Recomputed = int64(len(rows)) * int64(len(cols))
 		if rest, err = r.compute(ctx, cols); err != nil {
 			return rest, false, err
 		}
-		return mat.Embed(c.f, rest, rows, cols, height, width), true, nil
+		h, w := rest.Dims()
+		if c.stats.Recomputed = int64(h) * int64(w); h < height || w < width {
+			rest = mat.Embed(c.f, rest, rows, cols, height, width)
+		}
+		return rest, true, nil
 	}
 
 	c.stats.Rounds++

@@ -132,8 +132,8 @@ func (p inverseRows[E]) compute(ctx context.Context, cols []int) (block mat.Matr
 		if err != nil {
 			return block, err
 		}
-		given := sum[E]{p.b, p.found}.pickRows(p.rows).pickCols(p.f, cols)
-		return mat.AddInto(p.f, mat.Dense(right).Pick(p.rows, cols), given, p.f.Neg(p.f.One())), nil
+		minusOne := p.f.Neg(p.f.One())
+		return mat.AddInto(p.f, mat.AddInto(p.f, mat.Dense(right), p.b, minusOne), p.found, minusOne), nil
 	}
 	r, err := p.decompose(ctx)
 	if err == nil {
@@ -167,6 +167,7 @@ func (p inverseRows[E]) setupCost() float64 {
 // of inverting A. The decomposition is left out of the first two, which both need
 // it, and taken off the third.
 func (p inverseRows[E]) estimates(width, cols int) (evaluate, byBlock, whole float64) {
+	const blockSlowdown = 1.4 // for its triangular solves and its copies
 	c, r := p.f.Costs(), len(p.cols)
 	share := float64(r) / float64(p.n) // of the rows of A
 	through := func(width int) float64 {
@@ -176,7 +177,7 @@ func (p inverseRows[E]) estimates(width, cols int) (evaluate, byBlock, whole flo
 		}
 		return solve + share*mat.ApplyCost(p.f, p.a, width)
 	}
-	evaluate, byBlock, whole = through(width)+mat.ApplyCost(p.f, p.b, width), through(cols), math.Inf(1)
+	evaluate, byBlock, whole = through(width)+mat.ApplyCost(p.f, p.b, width), blockSlowdown*through(cols), math.Inf(1)
 	if fault.CheckDense(r, cols) != nil {
 		byBlock = math.MaxFloat64
 	}

@@ -76,7 +76,10 @@ func (p productRows[E]) evaluate(ctx context.Context, in interpolator[E], from, 
 }
 
 func (p productRows[E]) compute(ctx context.Context, cols []int) (mat.Matrix[E], error) {
-	if p.rows != nil {
+	const nearlyAll = 0.6 // of the entries; picking them out and back in would cost the rest
+	if height, width := p.r.c[0].Dims(); p.rows != nil && float64(len(p.rows))*float64(len(cols)) > nearlyAll*float64(height)*float64(width) {
+		cols = grid.Indices(width)
+	} else if p.rows != nil {
 		p.r = p.r.pickRows(p.rows)
 	}
 	return p.r.block(ctx, p.f, cols)
