@@ -136,12 +136,6 @@ func Assemble(rows, cols int, parts ...Part) *Matrix {
 	return unsorted.gather(rows, cols, nil, source).Settled()
 }
 
-// Beside returns a with the columns of b to its right.
-func Beside(a, b *Matrix) *Matrix {
-	rows, cols := grid.Indices(a.Rows), grid.Indices(a.Cols+b.Cols)
-	return Assemble(a.Rows, len(cols), Part{a, rows, cols}, Part{b, rows, cols[a.Cols:]})
-}
-
 // Neg returns -m.
 func (m *Matrix) Neg() *Matrix {
 	out := *m
